@@ -1,0 +1,1 @@
+"""Interest, mortality tables and models, and annuities."""

@@ -1,0 +1,137 @@
+"""Read the Society of Actuaries' XTbML format: mortality tables and improvement scales."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element, ParseError
+
+import numpy as np
+
+from xlalm.errors import InputError, refuse
+from xlalm.life.mortality import ImprovementScale, MortalityTable
+from xlalm.text import Text
+
+_SCALE_CONTENT = "22"
+_MORTALITY_CONTENT = {"1", "2", "3", "4", "57", "78", "83", "84", "85"}
+
+
+@dataclass(frozen=True)
+class Document:
+    """One XTbML file. Each part maps (age,) or (age, year) to a rate."""
+
+    name: str
+    content: str
+    parts: list[dict[tuple[int, ...], float]]
+
+    @property
+    def is_scale(self) -> bool:
+        return self.content == _SCALE_CONTENT
+
+    def only_part(self) -> dict[tuple[int, ...], float]:
+        if len(self.parts) != 1:
+            raise _unusable(self.name, Text("it has several parts", "elle a plusieurs parties"))
+        return self.parts[0]
+
+    def table(self, part: int | None = None) -> MortalityTable:
+        if self.content not in _MORTALITY_CONTENT:
+            reason = Text("it is not a mortality table", "ce n'est pas une table de mortalité")
+            raise _unusable(self.name, reason)
+        return table_from(self.name, self.only_part() if part is None else self.parts[part])
+
+    def scale(self) -> ImprovementScale:
+        if not self.is_scale:
+            reason = Text("it is not an improvement scale", "ce n'est pas une échelle")
+            raise _unusable(self.name, reason)
+        return scale_from(self.name, self.only_part())
+
+
+def read_xtbml(content: bytes, source: str) -> Document:
+    """Parse bytes, so that the file's declared encoding holds on every platform."""
+    from defusedxml.ElementTree import fromstring
+
+    try:
+        root = fromstring(content)
+        name = f"{root.findtext('.//TableName', '').strip()} ({source})"
+        tables = root.findall("Table")
+        parts = [_values(table) for table in tables]
+    except (ParseError, ValueError, KeyError, LookupError):
+        tables = []
+    if not tables or not all(parts):
+        raise refuse(
+            "{source} is not a readable XTbML table. Download it again as XML.",
+            "{source} n'est pas une table XTbML lisible. Téléchargez-la de nouveau en XML.",
+            source=source,
+        )
+    axes = {axis.get("id", "").lower() for axis in root.iter("AxisDef")}
+    if "duration" in axes:
+        reason = Text(
+            "it is a select table, by age and duration", "c'est une table sélecte, par âge et durée"
+        )
+        raise _unusable(name, reason)
+    scaled = any(float(factor.text or 0) for factor in root.iter("ScalingFactor"))
+    if scaled or not axes <= {"age", "year"} or "age" not in axes:
+        raise _unusable(
+            name, Text("it is not plain rates by age", "ce ne sont pas des taux par âge")
+        )
+    kind = root.find(".//ContentType")
+    return Document(name, "" if kind is None else kind.get("tc", ""), parts)
+
+
+def _values(table: Element) -> dict[tuple[int, ...], float]:
+    order = 1 if table.findall(".//AxisDef")[0].get("id", "").lower() != "year" else -1
+    values = {}
+    for axis in table.findall("Values/Axis"):
+        outer = (int(axis.attrib["t"]),) if "t" in axis.attrib else ()
+        for entry in axis.iter("Y"):
+            if entry.text and entry.text.strip():
+                values[(*outer, int(entry.attrib["t"]))[::order]] = float(entry.text)
+    return values
+
+
+def table_from(name: str, rates: Mapping[tuple[int, ...], float]) -> MortalityTable:
+    """A table from rates keyed by (age,)."""
+    if any(len(key) != 1 for key in rates):
+        raise _unusable(name, Text("it is not by age alone", "elle n'est pas par âge seulement"))
+    ages = _unbroken(name, rates, 0)
+    q = np.array([rates[age,] for age in ages])
+    if not ((q >= 0) & (q <= 1)).all():
+        raise _unusable(name, Text("a rate is not from 0 to 1", "un taux n'est pas entre 0 et 1"))
+    return MortalityTable(name, ages[0], q)
+
+
+def scale_from(name: str, rates: Mapping[tuple[int, ...], float]) -> ImprovementScale:
+    """A scale from rates keyed by (age,) or by (age, year)."""
+    by_year = {(*key, 0)[:2]: rate for key, rate in rates.items()}
+    ages, years = _unbroken(name, by_year, 0), _unbroken(name, by_year, 1)
+    gap = next(((x, y) for x in ages for y in years if (x, y) not in by_year), None)
+    if gap:
+        reason = Text("age {age} has no rate for {year}", "l'âge {age} n'a pas de taux pour {year}")
+        raise _unusable(name, reason.format(age=gap[0], year=gap[1]))
+    grid = np.array([[by_year[age, year] for year in years] for age in ages])
+    if not (np.abs(grid) < 1).all():
+        raise _unusable(name, Text("a rate reaches 100%", "un taux atteint 100 %"))
+    return ImprovementScale(name, ages[0], years[0], grid)
+
+
+def _unbroken(name: str, rates: Mapping[tuple[int, ...], float], axis: int) -> list[int]:
+    labels = sorted({key[axis] for key in rates})
+    if not labels:
+        raise _unusable(name, Text("it has no rates", "elle n'a aucun taux"))
+    for expected, label in enumerate(labels, labels[0]):
+        if label != expected:
+            reason = (
+                Text("year {label} is missing", "l'année {label} manque")
+                if axis
+                else Text("age {label} is missing", "l'âge {label} manque")
+            )
+            raise _unusable(name, reason.format(label=expected))
+    return labels
+
+
+def _unusable(name: str, reason: Text) -> InputError:
+    return refuse(
+        "{name} cannot be used: {reason}. Give an aggregate table or a scale with every age.",
+        "{name} est inutilisable : {reason}. Donnez une table agrégée ou une échelle avec tous "
+        "les âges.",
+        name=name,
+        reason=reason,
+    )

@@ -1,0 +1,1 @@
+"""Bonds, swaps, scenario generators and their calibration."""

@@ -1,0 +1,1 @@
+"""Members, provisions, cash flows and their valuation."""

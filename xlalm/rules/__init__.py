@@ -1,0 +1,1 @@
+"""What standards and law prescribe, and the funding policies that work within them."""

@@ -1,0 +1,142 @@
+"""Interest and inflation rates for commuted values: CIA Standards of Practice, subsection 3540.
+
+With i7, iL and rL the annualized 7-year, long and long real Government of Canada yields:
+
+    i_first = i7 + s_first             i_later = iL + (iL − i7)/2 + s_later
+    c_first = (1 + i7)/(1 + r7) − 1    c_later = (1 + iL + (iL − i7)/2)/(1 + rL + (rL − r7)/2) − 1
+"""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from xlalm.errors import refuse
+from xlalm.rules.rounding import round_to
+
+PROVINCIAL_WEIGHT, CORPORATE_WEIGHT, MAX_SPREAD = 0.667, 0.333, 0.015
+
+
+class Tiers(NamedTuple):
+    """A rate for the first ten years, and one for after."""
+
+    first: float
+    later: float
+
+
+@dataclass(frozen=True)
+class Yields:
+    """Annualized Government of Canada yields."""
+
+    seven_year: float
+    long: float
+    real_long: float
+
+    @classmethod
+    def published(cls, seven_year: float, long: float, real_long: float) -> "Yields":
+        return cls(annualized(seven_year), annualized(long), annualized(real_long))
+
+
+@dataclass(frozen=True)
+class Basis:
+    """One dated version of the standard. Without a fixed spread, spreads come from the market."""
+
+    name: str
+    effective: date
+    fixed_spread: float | None
+    rounding: str
+    step: float = 0.001
+    breakeven_r7: bool = False
+    floor_at_zero: bool = False
+
+
+BASES = {
+    basis.name: basis
+    for basis in (
+        Basis("2022", date(2022, 2, 1), None, "each", breakeven_r7=True, floor_at_zero=True),
+        Basis("2020", date(2020, 12, 1), None, "each"),
+        Basis("2009", date(2009, 4, 1), 0.009, "net"),
+        Basis("2005", date(2005, 2, 1), 0.005, "net", step=0.0025),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Rates:
+    interest: Tiers
+    inflation: Tiers
+
+
+def annualized(semi_annual_yield: float) -> float:
+    return (1 + semi_annual_yield / 2) ** 2 - 1
+
+
+def market_spread(provincial: float, corporate: float, federal: float) -> float:
+    """The spread from three index yields as published."""
+    over_federal = [max(annualized(y) - annualized(federal), 0.0) for y in (provincial, corporate)]
+    return min(PROVINCIAL_WEIGHT * over_federal[0] + CORPORATE_WEIGHT * over_federal[1], MAX_SPREAD)
+
+
+def real_seven_year(yields: Yields, basis: Basis) -> float:
+    """r7, which no bond quotes."""
+    if basis.breakeven_r7:
+        return (1 + yields.real_long) * (1 + yields.seven_year) / (1 + yields.long) - 1
+    if yields.long == 0:
+        raise refuse(
+            "The {basis} basis divides by the long yield, which is 0. Use the 2022 basis.",
+            "La base {basis} divise par le taux à long terme, qui est nul. Utilisez la base 2022.",
+            basis=basis.name,
+        )
+    return yields.real_long * yields.seven_year / yields.long
+
+
+def unrounded_rates(yields: Yields, basis: Basis, spreads: Tiers | None = None) -> Rates:
+    """`spreads` are required on a market basis, and refused on the others."""
+    fixed = basis.fixed_spread
+    if fixed is not None and spreads is not None:
+        raise refuse(
+            "The {basis} basis has a fixed spread. Leave the spreads out, or choose a later basis.",
+            "La base {basis} a un écart fixe. Omettez les écarts ou choisissez une base ultérieure.",
+            basis=basis.name,
+        )
+    if fixed is not None:
+        spreads = Tiers(fixed, fixed)
+    if spreads is None:
+        raise refuse(
+            "The {basis} basis needs the two market spreads. Enter them; ALM_CV_SPREADS computes "
+            "them from the index yields.",
+            "La base {basis} exige les deux écarts de marché. Saisissez-les; ALM_CV_SPREADS les "
+            "calcule à partir des taux des indices.",
+            basis=basis.name,
+        )
+    nominal = _extended(yields.seven_year, yields.long)
+    real = _extended(real_seven_year(yields, basis), yields.real_long)
+    added = fixed or 0.0
+    if min(real) + added <= -1:
+        raise refuse(
+            "These yields give a real rate below −100% on the {basis} basis. Use the 2022 basis.",
+            "Ces taux donnent un taux réel sous −100 % selon la base {basis}. Utilisez la base 2022.",
+            basis=basis.name,
+        )
+    interest = (i + spread for i, spread in zip(nominal, spreads, strict=True))
+    return Rates(
+        Tiers(*(max(i, 0.0) if basis.floor_at_zero else i for i in interest)),
+        Tiers(*((1 + i + added) / (1 + r + added) - 1 for i, r in zip(nominal, real, strict=True))),
+    )
+
+
+def rounded(rates: Rates, rounding: str, step: float) -> Rates:
+    """`each` rounds both rates; `net` rounds interest and the net rate, and backs inflation out."""
+    if rounding == "none":
+        return rates
+    interest = Tiers(*(round_to(i, step) for i in rates.interest))
+    if rounding == "each":
+        return Rates(interest, Tiers(*(round_to(c, step) for c in rates.inflation)))
+    pairs = zip(rates.interest, rates.inflation, strict=True)
+    net = [round_to((1 + i) / (1 + c) - 1, step) for i, c in pairs]
+    return Rates(
+        interest, Tiers(*((1 + i) / (1 + n) - 1 for i, n in zip(interest, net, strict=True)))
+    )
+
+
+def _extended(seven_year: float, long: float) -> Tiers:
+    return Tiers(seven_year, long + (long - seven_year) / 2)
