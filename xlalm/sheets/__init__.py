@@ -1,0 +1,1 @@
+"""From cells to typed inputs, and from reports to cells. No actuarial code."""

@@ -1,0 +1,195 @@
+"""A workbook's inputs, found by key or label wherever they stand, and read for a study."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from xlalm.errors import InputError, Place, Problem
+from xlalm.sheets.cells import Dialect, Grid, as_text, cell_at, is_blank
+from xlalm.sheets.declarations import Field, Form, TableInput
+from xlalm.sheets.options import read_argument
+from xlalm.sheets.tables import HEADER_DEPTH, read_table
+from xlalm.sheets.values import UNREADABLE, Inputs, Rows, UnreadableError, Values
+from xlalm.text import Text, fold, join
+
+LABEL, VALUE, KEY = Text("Setting", "Paramètre"), Text("Value", "Valeur"), Text("Key", "Clé")
+# A table's sheet carries this and its key, so that it is still found once renamed.
+TABLE_MARK = "xlalm table: "
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A sheet whose cells are read only when needed. `read(n)` gives n rows, or all for None."""
+
+    name: str
+    read: Callable[[int | None], list[list[object]]]
+    date1904: bool = False
+
+    @cached_property
+    def head(self) -> list[list[object]]:
+        return self.read(HEADER_DEPTH)
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid(self.name, self.read(None), is_sheet=True, date1904=self.date1904)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One setting as given. `study` is empty when it applies to all."""
+
+    study: str
+    name: str
+    cell: object
+    place: Place
+    has_key: bool = True
+    date1904: bool = False
+
+    @classmethod
+    def keyed(cls, key: str, cell: object, place: Place) -> "Entry":
+        study, _, name = key.strip().rpartition(".")
+        return cls(study, name, cell, place)
+
+    def names(self, setting: Field[Any]) -> bool:
+        if self.has_key and self.place.is_sheet:
+            return fold(self.name) == fold(setting.key)
+        return fold(self.name) in setting.spellings
+
+
+@dataclass
+class Book:
+    """Input sheets, and the settings and tables given in their place."""
+
+    name: str
+    sheets: Sequence[Sheet] = ()
+    given_settings: list[Entry] = field(default_factory=list)
+    given_tables: dict[str, Grid] = field(default_factory=dict)
+    # Studies that share a table read it once.
+    _tables: dict[tuple[TableInput, Dialect], tuple[Rows | None, list[Problem]]] = field(
+        default_factory=dict
+    )
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        return [entry for sheet in self.sheets for entry in _entries(sheet)]
+
+    def entry(self, study: str, setting: Field[Any]) -> Entry | None:
+        """A given setting comes before the workbook's, and a study's own before the general one."""
+        for entries in (self.given_settings[::-1], self.entries):
+            for scope in dict.fromkeys((fold(study), "")):
+                found = [e for e in entries if fold(e.study) == scope and e.names(setting)]
+                if len(found) > 1 and entries is self.entries:
+                    raise InputError(_set_twice(setting, found))
+                if found:
+                    return found[0]
+        return None
+
+    def grid(self, table: TableInput) -> Grid | None:
+        if table.key in self.given_tables:
+            return self.given_tables[table.key]
+        sheets = [sheet for sheet in self.sheets if fold(sheet.name) in table.spellings]
+        mark = TABLE_MARK + table.key
+        marked = [s for s in self.sheets if any(mark in row for row in s.head)]
+        sheets = [s for s in sheets if s in marked] or sheets or marked
+        if len(sheets) > 1:
+            several = Text(
+                'The sheets {names} all hold this table. Name the one to use "{title}".',
+                "Les feuilles {names} contiennent toutes cette table. Nommez « {title} » celle à "
+                "utiliser.",
+            )
+            message = several.format(names=join(s.name for s in sheets), title=table.title)
+            raise InputError(Problem(message, Place(sheets[0].name, is_sheet=True)))
+        return sheets[0].grid if sheets else None
+
+    def read(self, study: str, form: Form, dialect: Dialect) -> tuple[Inputs, list[Problem]]:
+        """A study's inputs and all their problems, warnings included."""
+        problems: list[Problem] = []
+        settings, defaulted = self._read_settings(study, form, dialect, problems)
+        tables: dict[str, Rows | None] = {}
+        for table in form.tables:
+            tables[table.key], found = self._read_table(table, dialect)
+            problems += found
+        inputs = Inputs(form, settings, tables, defaulted)
+        for table in form.tables:
+            for record in (tables[table.key] or ()) if table.checks else ():
+                for row_check in table.checks:
+                    _gather(problems, row_check, record, inputs)
+        for check in form.checks:
+            _gather(problems, check, inputs)
+        inputs.warnings = [problem for problem in problems if problem.warning]
+        return inputs, problems
+
+    def _read_settings(
+        self, study: str, form: Form, dialect: Dialect, problems: list[Problem]
+    ) -> tuple[Values, list[str]]:
+        values, places, defaulted = {}, {}, []
+        for setting in form.fields:
+            try:
+                entry = self.entry(study, setting)
+                if entry is None and setting.is_required:
+                    raise InputError(Problem(_missing(setting), Place(self.name)))
+                if entry:
+                    places[setting.key] = entry.place
+                cell = entry.cell if entry else None
+                local = replace(dialect, date1904=entry.date1904) if entry else dialect
+                values[setting.key] = read_argument(setting, cell, local)
+                if is_blank(cell) and setting.default is not None:
+                    defaulted.append(setting.key)
+            except InputError as error:
+                values[setting.key] = UNREADABLE
+                problems += error.at(places.get(setting.key), setting.label)
+        return Values(values, places), defaulted
+
+    def _read_table(self, table: TableInput, dialect: Dialect) -> tuple[Rows | None, list[Problem]]:
+        if (table, dialect) not in self._tables:
+            try:
+                self._tables[table, dialect] = read_table(self.grid(table), table, dialect)
+            except InputError as error:
+                return None, list(error.problems)
+        return self._tables[table, dialect]
+
+
+def _gather(problems: list[Problem], check: Callable[..., Iterable[Problem]], *on: Values) -> None:
+    try:
+        problems.extend(check(*on))
+    except UnreadableError:
+        pass
+    except InputError as error:
+        problems += error.problems
+
+
+def _entries(sheet: Sheet) -> Iterator[Entry]:
+    """The rows under a heading of Setting, Value and Key, in either language and any order."""
+    for index, row in enumerate(sheet.head):
+        headings = {fold(cell): n for n, cell in enumerate(row) if isinstance(cell, str)}
+        label, value, key = (
+            headings.get(fold(name.en), headings.get(fold(name.fr))) for name in (LABEL, VALUE, KEY)
+        )
+        if label is None or value is None or key is None:
+            continue
+        for number, cells in enumerate(sheet.grid.rows[index + 1 :], index + 1):
+            cell, place = cell_at(cells, value), sheet.grid.place(number, value)
+            key_words, label_words = as_text(cell_at(cells, key)), as_text(cell_at(cells, label))
+            if re.fullmatch(r"[\w.-]+", key_words) and key_words != row[key]:
+                yield replace(Entry.keyed(key_words, cell, place), date1904=sheet.date1904)
+            elif not is_blank(cell) and cell != row[value]:
+                yield Entry("", label_words, cell, place, has_key=False, date1904=sheet.date1904)
+        return
+
+
+def _set_twice(setting: Field[Any], found: list[Entry]) -> Problem:
+    twice = Text(
+        "This is also set at {place}. Remove one of the two rows.",
+        "Ce paramètre figure aussi en {place}. Supprimez l'une des deux lignes.",
+    )
+    return Problem(twice.format(place=found[0].place.describe()), found[1].place, setting.label)
+
+
+def _missing(setting: Field[Any]) -> Text:
+    missing = Text(
+        "This setting is missing. Add a row with the key {key} to a sheet of settings.",
+        "Ce paramètre manque. Ajoutez une ligne avec la clé {key} à une feuille de paramètres.",
+    )
+    return missing.format(key=setting.key)

@@ -1,0 +1,113 @@
+"""Inputs, declared once. Templates, validation, messages and the reference all derive from these."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic
+
+from xlalm.errors import Problem
+from xlalm.sheets.cells import Dialect, Grid, is_blank
+from xlalm.sheets.kinds import Kind, T_co
+from xlalm.text import Text, fold
+
+if TYPE_CHECKING:
+    from xlalm.sheets.values import Inputs, Record
+
+
+@dataclass(frozen=True, eq=False)
+class Field(Generic[T_co]):
+    """A setting, a table's column, an option or an argument.
+
+    `default` is written as a user would type it. Without one the field is required, unless it is
+    made `optional()`.
+    """
+
+    key: str
+    kind: Kind[T_co]
+    label: Text
+    help: Text
+    default: object = None
+    aliases: tuple[str, ...] = ()
+    is_optional: bool = False
+
+    def optional(self) -> Field[T_co | None]:
+        """The same field, None when left blank."""
+        return replace(self, default=None, is_optional=True)
+
+    def with_default(self, default: object) -> Field[T_co]:
+        return replace(self, default=default, is_optional=False)
+
+    @property
+    def is_required(self) -> bool:
+        return self.default is None and not self.is_optional
+
+    @cached_property
+    def spellings(self) -> frozenset[str]:
+        return frozenset(map(fold, (self.key, self.label.en, self.label.fr, *self.aliases)))
+
+    @cached_property
+    def blank_value(self) -> Any:
+        return None if self.is_optional else self.kind.read(self.default, Dialect())
+
+    def read(self, cell: object, dialect: Dialect) -> T_co:
+        value: T_co = self.blank_value if is_blank(cell) else self.kind.read(cell, dialect)
+        return value
+
+
+@dataclass(frozen=True)
+class Section:
+    """Settings shown together under a heading, on the sheet of that name."""
+
+    sheet: Text
+    title: Text
+    fields: tuple[Field[Any], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class TableInput:
+    """An input table. It has its own sheet, named by `title`, and can come from a file.
+
+    unique: keys of columns whose values, together, may not repeat.
+    checks: each gives the problems of one row.
+    other_columns: reads any further column, such as an asset class, under its own heading.
+    strict: an unknown column is an error, not a warning.
+    shown: keys of the columns that a sheet shows even when empty; all of them by default.
+    on_demand: the table has a sheet only when it has rows.
+    reshape: turns a publisher's own layout into this table, and leaves other grids alone.
+    """
+
+    key: str
+    title: Text
+    help: Text
+    columns: tuple[Field[Any], ...]
+    required: bool = False
+    unique: tuple[str, ...] = ()
+    checks: tuple[Callable[[Record, Inputs], Iterable[Problem]], ...] = ()
+    other_columns: Kind[Any] | None = None
+    strict: bool = False
+    shown: tuple[str, ...] | None = None
+    on_demand: bool = False
+    member_level: bool = False
+    reshape: Callable[[Grid], Grid] | None = None
+
+    @cached_property
+    def spellings(self) -> frozenset[str]:
+        return frozenset(map(fold, (self.key, self.title.en, self.title.fr)))
+
+
+@dataclass(frozen=True)
+class Form:
+    """Everything that a study reads. Each of `checks` gives problems that span several inputs.
+
+    A check that touches an unreadable cell is skipped, as that cell is already reported.
+    """
+
+    sections: tuple[Section, ...]
+    tables: tuple[TableInput, ...] = ()
+    checks: tuple[Callable[[Inputs], Iterable[Problem]], ...] = ()
+
+    @property
+    def fields(self) -> list[Field[Any]]:
+        return [field for section in self.sections for field in section.fields]

@@ -1,0 +1,211 @@
+"""Read workbooks and text files into cells. Nothing here ever writes to them."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from xlalm.errors import InputError, Place, Problem
+from xlalm.sheets.blocks import NAME_PREFIX
+from xlalm.sheets.book import Book, Sheet
+from xlalm.sheets.cells import Grid, NoStoredValue
+from xlalm.sheets.declarations import TableInput
+from xlalm.sheets.tables import HEADER_DEPTH, find_header
+from xlalm.text import Text, join
+
+MAX_BYTES = 1_000_000_000
+_ZIP, _COMPOUND = b"PK", b"\xd0\xcf\x11\xe0"
+_DAMAGED = Text(
+    "The file is damaged or is not an .xlsx workbook. Open it in a spreadsheet and save it as .xlsx.",
+    "Le fichier est endommagé ou n'est pas un classeur .xlsx. Ouvrez-le dans un tableur et "
+    "enregistrez-le en .xlsx.",
+)
+_TOO_LARGE = Text(
+    "The file holds more than 1 GB. Remove the sheets or rows that the study does not need.",
+    "Le fichier contient plus de 1 Go. Supprimez les feuilles ou les lignes inutiles à l'étude.",
+)
+
+
+def read_book(path: Path) -> Book:
+    return Book(path.name, _sheets(path, _content(path)))
+
+
+def read_grid(path: Path, table: TableInput) -> Grid:
+    """A table from a text file, or from the one sheet of a workbook that holds it.
+
+    An XML file comes whole, as bytes in one cell, for the table's `reshape` to read.
+    """
+    content = _content(path)
+    if content.startswith((_ZIP + b"\x03\x04", _COMPOUND)):
+        return _table_sheet(path, _sheets(path, content), table)
+    if table.reshape and content.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"<"):
+        return Grid(path.name, [[content]])
+    try:
+        return Grid(path.name, split_text(_decode(path, content)))
+    except csv.Error as error:
+        unclosed = Text(
+            "The text cannot be split into columns ({error}). Look for a quote left open.",
+            "Le texte ne peut être divisé en colonnes ({error}). Cherchez un guillemet non fermé.",
+        )
+        raise _refused(path, unclosed.format(error=error)) from error
+
+
+def split_text(text: str) -> list[list[object]]:
+    """Rows split at the separator that a `sep=` line names, or that most lines agree on."""
+    declared = re.match(r'"?sep=(.)"?[;,\t]*(?=[\r\n])', text, re.IGNORECASE)
+    if declared:
+        text = text[declared.end() :]
+    sample = re.split(r"\r\n?|\n", text[:200_000])[: 2 * HEADER_DEPTH]
+
+    def agreement(separator: str) -> tuple[int, int]:
+        widths = Counter(
+            len(row) for row in csv.reader(sample, delimiter=separator) if len(row) > 1
+        )
+        return max(((lines, width) for width, lines in widths.items()), default=(0, 0))
+
+    # On a tie the comma loses: it may be a decimal mark.
+    separator = declared[1] if declared else max("\t;|,", key=lambda s: agreement(s)[0])
+    if not declared and agreement(separator) == (0, 0):
+        separator = "\t"
+    lines = io.StringIO(text, newline="")
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    return [list(row) for row in rows]
+
+
+def _decode(path: Path, content: bytes) -> str:
+    """UTF-8 and UTF-16 show themselves; anything else from a Canadian desktop is Windows-1252."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in content[:200]:
+        encodings = ["utf-16-le" if content[1:200:2].count(0) else "utf-16-be"]
+    else:
+        encodings = ["utf-8-sig", "cp1252"]
+    for encoding in encodings:
+        try:
+            return content.decode(encoding).rstrip("\x1a")
+        except UnicodeDecodeError:
+            continue
+    unreadable = Text(
+        "The file is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8.",
+        "Le fichier n'est pas du texte en UTF-8, UTF-16 ou Windows-1252. Enregistrez-le en CSV UTF-8.",
+    )
+    raise _refused(path, unreadable)
+
+
+def _table_sheet(path: Path, sheets: list[Sheet], table: TableInput) -> Grid:
+    grid = Book(path.name, sheets).grid(table)
+    if grid:
+        return grid
+    holders = [s for s in sheets if find_header(Grid(s.name, s.head), table) is not None] or sheets
+    if len(holders) != 1:
+        several = Text(
+            'The table could be on any of the sheets {names}. Name the right one "{title}".',
+            "La table pourrait être sur chacune des feuilles {names}. Nommez la bonne « {title} ».",
+        )
+        raise _refused(path, several.format(names=join(s.name for s in holders), title=table.title))
+    return holders[0].grid
+
+
+def _refused(path: Path, message: Text) -> InputError:
+    return InputError(Problem(message, Place(path.name)))
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise _refused(path, _TOO_LARGE)
+        return path.read_bytes()
+    except OSError as error:
+        unreadable = Text(
+            "The file cannot be opened ({reason}). Check its name and folder.",
+            "Le fichier ne peut être ouvert ({reason}). Vérifiez son nom et son dossier.",
+        )
+        problem = Problem(unreadable.format(reason=error.strerror), Place(str(path)))
+        raise InputError(problem) from error
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """A damaged workbook can fail anywhere in openpyxl, with any exception."""
+    try:
+        with warnings.catch_warnings():
+            # It warns of features that it would drop on saving, which never happens here.
+            warnings.simplefilter("ignore", UserWarning)
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise _refused(path, _DAMAGED) from error
+
+
+def _sheets(path: Path, content: bytes) -> list[Sheet]:
+    """The sheets that xlalm did not write as results."""
+    import openpyxl
+
+    if content.startswith(_COMPOUND):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            locked = Text(
+                "The workbook is protected by a password. Save a copy without it.",
+                "Le classeur est protégé par un mot de passe. Enregistrez-en une copie sans celui-ci.",
+            )
+            raise _refused(path, locked)
+        old = Text(
+            "The file is in the old .xls format. Open it in Excel and save it as .xlsx.",
+            "Le fichier est dans l'ancien format .xls. Ouvrez-le dans Excel et enregistrez-le en .xlsx.",
+        )
+        raise _refused(path, old)
+    with _reading(path):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+            raise _refused(path, _TOO_LARGE)
+        book = openpyxl.load_workbook(
+            io.BytesIO(content), read_only=True, data_only=True, keep_links=False
+        )
+        results = {
+            sheet.replace("''", "'")
+            for key, name in book.defined_names.items()
+            if key.startswith(NAME_PREFIX) and "#REF!" not in name.attr_text
+            for sheet, _ in name.destinations
+        }
+        return [
+            Sheet(sheet.title, partial(_rows, path, archive, sheet), book.epoch.year == 1904)
+            for sheet in book.worksheets
+            if sheet.title not in results
+        ]
+
+
+def _rows(path: Path, archive: zipfile.ZipFile, sheet: Any, most: int | None) -> list[list[object]]:
+    with _reading(path):
+        # Some programs store a wrong size, and rows beyond it would be lost.
+        sheet.reset_dimensions()
+        rows = [list(row) for row in sheet.iter_rows(max_row=most, values_only=True)]
+        if most is None:
+            for row, column in _uncalculated(archive.read(sheet._worksheet_path)):
+                rows[row][column] = NoStoredValue()
+        return rows
+
+
+def _uncalculated(sheet_xml: bytes) -> Iterator[tuple[int, int]]:
+    """The formulas with no stored value, which openpyxl reads as blanks."""
+    from defusedxml.ElementTree import iterparse
+    from openpyxl.utils import coordinate_to_tuple
+
+    if not re.search(rb"<(\w+:)?f[ >/]", sheet_xml):
+        return
+    for _, element in iterparse(io.BytesIO(sheet_xml)):
+        if element.tag.endswith("}c"):
+            stored = element.findtext("{*}v")
+            is_empty_text = stored is not None and element.get("t") == "str"
+            if element.find("{*}f") is not None and not stored and not is_empty_text:
+                row, column = coordinate_to_tuple(element.attrib["r"])
+                yield row - 1, column - 1
+        elif element.tag.endswith("}row"):
+            element.clear()

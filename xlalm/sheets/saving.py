@@ -1,0 +1,52 @@
+"""Save files whole or not at all."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from xlalm.errors import InputError, Place, Problem
+from xlalm.text import Text
+
+_CANNOT_SAVE = Text(
+    "The file cannot be written ({reason}). Close it if it is open in Excel, and check the folder "
+    "and the free space. Any earlier version is unchanged.",
+    "Le fichier ne peut être écrit ({reason}). Fermez-le s'il est ouvert dans Excel, et vérifiez le "
+    "dossier et l'espace libre. Toute version antérieure est intacte.",
+)
+
+
+def save(files: Mapping[Path, bytes]) -> None:
+    """Write every file beside its target first, and only then put them in place."""
+    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.part") for path in files}
+    path = None
+    try:
+        for path, draft in drafts.items():
+            if path.exists():
+                # Fails now, before anything is replaced, if the target is locked or is a folder.
+                path.open("r+b").close()
+            with draft.open("wb") as stream:
+                stream.write(files[path])
+                stream.flush()
+                os.fsync(stream.fileno())
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        problem = Problem(_CANNOT_SAVE.format(reason=error.strerror), Place(str(path)))
+        raise InputError(problem) from error
+    finally:
+        for draft in drafts.values():
+            if draft.exists():
+                draft.unlink()
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        failed = Text(
+            "The folder cannot be created ({reason}). Choose another.",
+            "Le dossier ne peut être créé ({reason}). Choisissez-en un autre.",
+        )
+        raise InputError(
+            Problem(failed.format(reason=error.strerror), Place(str(folder)))
+        ) from error

@@ -1,0 +1,237 @@
+"""Find a table in a grid and read its rows, gathering every problem."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from xlalm.errors import InputError, Problem
+from xlalm.sheets.cells import MAX_ROWS, Dialect, Grid, as_text, cell_at, is_blank, shown
+from xlalm.sheets.dates import proven_order
+from xlalm.sheets.declarations import Field, TableInput
+from xlalm.sheets.numbers import proven_mark
+from xlalm.sheets.values import UNREADABLE, Rows
+from xlalm.text import Text, fold, join, number, same, suggestion
+
+HEADER_DEPTH = 200
+_TOTALS = {"total", "totals", "totaux", "grandtotal", "totalgeneral"}
+Columns = dict[int, Field[Any]]
+
+
+def find_header(grid: Grid, table: TableInput) -> int | None:
+    """The first row that names the most of the table's columns."""
+    best, most = None, 0
+    for index, row in enumerate(grid.rows[:HEADER_DEPTH]):
+        words = {fold(cell) for cell in row if isinstance(cell, str)}
+        found = sum(not words.isdisjoint(field.spellings) for field in table.columns)
+        if found > most:
+            best, most = index, found
+    return best
+
+
+def read_table(
+    grid: Grid | None, table: TableInput, preferred: Dialect
+) -> tuple[Rows | None, list[Problem]]:
+    """The rows, or None when not even the columns can be made out."""
+    grid = grid or Grid(table.key, [])
+    try:
+        if table.reshape:
+            grid = table.reshape(grid)
+        rows, problems = _read(grid, table, preferred)
+    except InputError as error:
+        return None, error.at(grid.place())
+    if table.required and not rows:
+        needed = Text(
+            "The table has no rows. Fill in the sheet {title}, or import a file into it.",
+            "La table est vide. Remplissez la feuille {title} ou importez-y un fichier.",
+        )
+        return None, [*problems, Problem(needed.format(title=table.title), grid.place())]
+    return rows, problems
+
+
+def _read(grid: Grid, table: TableInput, preferred: Dialect) -> tuple[Rows, list[Problem]]:
+    if all(is_blank(cell) for row in grid.rows for cell in row):
+        return Rows(table, grid, {field.key: [] for field in table.columns}), []
+    header = find_header(grid, table)
+    if header is None:
+        missing = Text(
+            "No row holds the column headings. Add one that names: {columns}.",
+            "Aucune ligne ne porte les titres des colonnes. Ajoutez-en une avec : {columns}.",
+        )
+        raise InputError(missing.format(columns=join(field.label for field in table.columns)))
+    columns, problems = _match_columns(grid, table, header)
+    numbers = list(_data_rows(grid, header, columns, problems))
+    if len(numbers) > MAX_ROWS:
+        limit = Text(
+            "The table has more than {limit} rows. Split it, or group its rows.",
+            "La table dépasse {limit} lignes. Divisez-la ou regroupez ses lignes.",
+        )
+        raise InputError(limit.format(limit=number(MAX_ROWS)))
+    body = [grid.rows[index] for index in numbers]
+    cells = {column: [cell_at(row, column) for row in body] for column in columns}
+    dialect = _dialect(grid, columns, cells, preferred)
+
+    values: dict[str, list[Any]] = {}
+    faults: list[Problem] = []
+    unreadable = set()
+    for field in table.columns:
+        if field in columns.values():
+            continue
+        if field.is_required and numbers:
+            faults.append(
+                Problem(_missing_column(field), grid.place(header, len(grid.rows[header])))
+            )
+            unreadable.add(field.key)
+        values[field.key] = [UNREADABLE if field.is_required else field.blank_value] * len(numbers)
+    for column, field in columns.items():
+        values[field.key], errors = _read_column(field, cells[column], dialect)
+        for index, error in errors:
+            faults += error.at(grid.place(numbers[index], column), field.label)
+            unreadable.add(field.key)
+    others = tuple(field for field in columns.values() if field not in table.columns)
+    positions = {field.key: column for column, field in columns.items()}
+    rows = Rows(table, grid, values, numbers, positions, others, frozenset(unreadable))
+    return rows, [*problems, *faults, *_repeats(rows)]
+
+
+def _read_column(
+    field: Field[Any], cells: list[object], dialect: Dialect
+) -> tuple[list[Any], list[tuple[int, InputError]]]:
+    values, errors = [], []
+    # A census repeats most of its words and dates.
+    known: dict[str, Any] = {}
+    for index, cell in enumerate(cells):
+        try:
+            if type(cell) is not str:
+                values.append(field.read(cell, dialect))
+                continue
+            if cell not in known:
+                known[cell] = field.read(cell, dialect)
+            values.append(known[cell])
+        except InputError as error:
+            values.append(UNREADABLE)
+            errors.append((index, error))
+    return values, errors
+
+
+def _missing_column(field: Field[Any]) -> Text:
+    missing = Text(
+        'The column "{label}" ({key}) is missing. Add it, or correct its heading.',
+        "La colonne « {label} » ({key}) manque. Ajoutez-la ou corrigez son titre.",
+    )
+    return missing.format(label=field.label, key=field.key)
+
+
+def _match_columns(grid: Grid, table: TableInput, header: int) -> tuple[Columns, list[Problem]]:
+    columns: Columns = {}
+    problems = []
+    for column, cell in enumerate(grid.rows[header]):
+        heading, place = as_text(cell), grid.place(header, column)
+        if not heading:
+            continue
+        field = next((f for f in table.columns if fold(heading) in f.spellings), None)
+        if field is None and table.other_columns:
+            field = Field(heading, table.other_columns, same(heading), table.help).optional()
+        if field is None:
+            problems.append(Problem(_unknown_column(table, cell), place, warning=not table.strict))
+        elif any(field.spellings & taken.spellings for taken in columns.values()):
+            twice = Text(
+                'The heading {heading} gives the column "{label}" a second time. Remove or rename '
+                "one of the two.",
+                "Le titre {heading} donne une deuxième fois la colonne « {label} ». Supprimez ou "
+                "renommez l'une des deux.",
+            )
+            problems.append(Problem(twice.format(heading=shown(cell), label=field.label), place))
+        else:
+            columns[column] = field
+    return columns, problems
+
+
+def _unknown_column(table: TableInput, heading: object) -> Text:
+    if table.strict:
+        unknown = Text(
+            "The column {heading} is unknown.{nearest} Correct its heading or remove it.",
+            "La colonne {heading} est inconnue.{nearest} Corrigez son titre ou supprimez-la.",
+        )
+    else:
+        unknown = Text(
+            "The column {heading} is not used.{nearest}",
+            "La colonne {heading} n'est pas utilisée.{nearest}",
+        )
+    known = (name for f in table.columns for name in (f.label.fr, f.label.en, f.key))
+    return unknown.format(heading=shown(heading), nearest=suggestion(as_text(heading), known))
+
+
+def _data_rows(grid: Grid, header: int, columns: Columns, problems: list[Problem]) -> Iterator[int]:
+    """The rows that hold data. Any other row that is not empty is reported."""
+    filled = [i for i in range(header + 1, len(grid.rows)) if not all(map(is_blank, grid.rows[i]))]
+    width = len(grid.rows[header])
+    needed = sum(field.is_required for field in columns.values())
+    while filled and _is_note(grid.rows[filled[-1]], columns, needed):
+        problems.append(_left_out(grid, filled.pop()))
+    if filled and fold(_first_words(grid.rows[filled[-1]])) in _TOTALS:
+        problems.append(_left_out(grid, filled.pop()))
+    for index in filled:
+        row = grid.rows[index]
+        if _is_note(row, columns, needed):
+            problems.append(_left_out(grid, index))
+            continue
+        if len(row) > width and not grid.is_sheet and not all(map(is_blank, row[width:])):
+            long = Text(
+                "The row has more values than the table has headings. Put quotes around any value "
+                "that holds the separator.",
+                "La ligne a plus de valeurs que la table n'a de titres. Mettez entre guillemets "
+                "toute valeur qui contient le séparateur.",
+            )
+            problems.append(Problem(long, grid.place(index, width)))
+        yield index
+
+
+def _is_note(row: list[object], columns: Columns, needed: int) -> bool:
+    """Words beside the table, or a lone sentence where a row of several values is needed."""
+    used = []
+    for column in columns:
+        if column < len(row) and not is_blank(row[column]):
+            used.append(row[column])
+            if len(used) > 1:
+                return False
+    return not used or (needed > 1 and isinstance(used[0], str) and len(used[0].split()) > 2)
+
+
+def _first_words(row: list[object]) -> str:
+    return next(as_text(cell) for cell in row if not is_blank(cell))
+
+
+def _left_out(grid: Grid, index: int) -> Problem:
+    left_out = Text(
+        "The row that begins with {words} is a total or a note, and is left out.",
+        "La ligne qui commence par {words} est un total ou une note; elle est écartée.",
+    )
+    words = shown(_first_words(grid.rows[index]))
+    return Problem(left_out.format(words=words), grid.place(index, 0), warning=True)
+
+
+def _dialect(
+    grid: Grid, columns: Columns, cells: dict[int, list[object]], preferred: Dialect
+) -> Dialect:
+    """What the table's own cells prove, or else the user's settings."""
+
+    def evidence(kind: str) -> Iterator[object]:
+        return (cell for n, f in columns.items() if f.kind.evidence == kind for cell in cells[n])
+
+    mark = proven_mark(evidence("number"))
+    if mark in (None, "mixed"):
+        mark = preferred.decimal_mark or mark
+    return Dialect(mark, proven_order(evidence("date")) or preferred.date_order, grid.date1904)
+
+
+def _repeats(rows: Rows) -> Iterator[Problem]:
+    fields = [field for field in rows.table.columns if field.key in rows.table.unique]
+    first_seen: dict[tuple[Any, ...], int] = {}
+    for index, key in enumerate(zip(*(rows.columns[field.key] for field in fields), strict=True)):
+        first = first_seen.setdefault(key, index)
+        if first != index and UNREADABLE not in key:
+            repeated = Text(
+                "{value} is a duplicate of row {row}. Correct or remove one of the two.",
+                "{value} est un doublon de la ligne {row}. Corrigez ou supprimez l'une des deux.",
+            )
+            message = repeated.format(value=join(map(shown, key)), row=rows.row_numbers[first] + 1)
+            yield rows.problem(message, index, fields[0])
