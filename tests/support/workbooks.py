@@ -1,0 +1,55 @@
+"""Change and inspect copies of workbooks, as a user's spreadsheet would."""
+
+from contextlib import contextmanager
+
+import openpyxl
+import pytest
+
+
+@contextmanager
+def edited(source, target):
+    book = openpyxl.load_workbook(source)
+    yield book
+    book.save(target)
+
+
+def setting_cell(book, key):
+    """The value cell of the setting with this key."""
+    for sheet in book:
+        for row in sheet.iter_rows(max_row=300, max_col=5):
+            if row[4].value == key:
+                return row[1]
+    raise KeyError(key)
+
+
+def blocks(path):
+    """The stored values of every block of results, by its defined name."""
+    book = openpyxl.load_workbook(path, data_only=True)
+    found = {}
+    for key, name in book.defined_names.items():
+        if key.startswith("xlalm."):
+            ((sheet, cells),) = name.destinations
+            area = book[sheet.replace("''", "'")][cells if ":" in cells else f"{cells}:{cells}"]
+            found[key] = [[cell.value for cell in row] for row in area]
+    return found
+
+
+def figures(path):
+    """The blocks that a second run must repeat: all but those that hold the time or the source."""
+    return {
+        name: rows
+        for name, rows in blocks(path).items()
+        if not name.endswith(".title") and ".log." not in name
+    }
+
+
+def assert_same_blocks(found, expected):
+    assert found.keys() == expected.keys()
+    for name, rows in expected.items():
+        assert len(found[name]) == len(rows), name
+        for found_row, row in zip(found[name], rows, strict=True):
+            approximate = [
+                pytest.approx(c, rel=1e-6, abs=1e-7) if isinstance(c, float | int) else c
+                for c in row
+            ]
+            assert found_row == approximate, name

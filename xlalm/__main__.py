@@ -1,0 +1,3 @@
+from xlalm.cli import main
+
+main()

@@ -1,0 +1,55 @@
+"""The `xlalm` command. Each module here with a `register(app)` adds its own commands."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from xlalm import discovery
+from xlalm.errors import InputError
+from xlalm.text import Text
+from xlalm.version import VERSION
+
+BAD_INPUT = 2
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="Pension actuarial studies, from a workbook to a workbook.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+
+    @app.callback(invoke_without_command=True)
+    def options(
+        version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    ) -> None:
+        if version:
+            print(f"xlalm {VERSION}")
+            raise typer.Exit
+
+    for register in discovery.find_all(__name__, "register"):
+        register(app)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console or pipe may lack a character that a workbook holds.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        build_app()(arguments, prog_name="xlalm")
+    except InputError as error:
+        count = Text(
+            "Problems to fix: {count}. Nothing was written.",
+            "Problèmes à corriger : {count}. Rien n'a été écrit.",
+        )
+        print(
+            error,
+            count.format(count=len(error.problems))(error.language),
+            sep="\n",
+            file=sys.stderr,
+        )
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,69 @@
+"""What the commands share: the language option, the progress bar and the closing summary."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from xlalm.text import Language, Text
+
+if TYPE_CHECKING:
+    from xlalm.sheets.results import Results
+    from xlalm.simulation import Runner
+
+_QUIET_SECONDS = 1.0
+_WARNINGS_SHOWN = 10
+
+
+class Lang(StrEnum):
+    EN = "en"
+    FR = "fr"
+
+
+LangOption = Annotated[Lang | None, typer.Option("--lang", help="English or French.")]
+
+
+def language(lang: Lang | None) -> Language:
+    return "fr" if lang is Lang.FR else "en"
+
+
+@contextmanager
+def progress_bar(spoken: Language) -> Iterator["Runner"]:
+    """A runner whose progress shows on a terminal once the run has lasted a second."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from xlalm.simulation import Runner
+
+    console, started = Console(stderr=True), time.monotonic()
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", visible=False)
+
+        def show(step: Text, done: int, total: int) -> None:
+            visible = time.monotonic() - started > _QUIET_SECONDS
+            bar.update(task, description=step(spoken), completed=done, total=total, visible=visible)
+
+        yield Runner(progress=show)
+
+
+def summarize(results: "Results", *written: object) -> None:
+    spoken = results.language
+    for study in results.studies:
+        print(f"{study.title(spoken)}\n  {study.report.pages[0].answer(spoken)}")
+        for check in study.report.checks:
+            if not check.passed:
+                print(" ", Text("CHECK FAILED:", "CONTRÔLE ÉCHOUÉ :")(spoken), check.label(spoken))
+    warnings = list(dict.fromkeys(w for study in results.studies for w in study.warnings))
+    for warning in warnings[:_WARNINGS_SHOWN]:
+        print(Text("Warning:", "Avertissement :")(spoken), warning.describe()(spoken))
+    if len(warnings) > _WARNINGS_SHOWN:
+        more = Text(
+            "The Checks sheet lists all {n} warnings.",
+            "La feuille Contrôles donne les {n} avertissements.",
+        )
+        print(more.format(n=len(warnings))(spoken))
+    for path in filter(None, written):
+        print(Text("Written:", "Fichier écrit :")(spoken), path)

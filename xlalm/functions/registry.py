@@ -1,0 +1,170 @@
+"""The one list of cell functions, and the one place where their arguments are converted."""
+
+import functools
+import importlib
+import inspect
+import math
+from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlalm import discovery
+from xlalm.errors import InputError, Problem, refuse
+from xlalm.sheets.cells import Dialect
+from xlalm.sheets.declarations import Field
+from xlalm.sheets.kinds import Kind, T, read_each
+from xlalm.sheets.options import read_argument, read_options
+from xlalm.text import Text, same
+
+OPTIONS_HELP = Text(
+    'A two-column range of names and values, or text such as "name=value; name=value".',
+    "Une plage de deux colonnes (noms et valeurs) ou un texte comme « nom=valeur; nom=valeur ».",
+)
+# The calling workbook's date system; Excel sets it around each call.
+DIALECT: ContextVar[Dialect] = ContextVar("dialect", default=Dialect())  # noqa: B039
+
+
+@dataclass(frozen=True)
+class CellFunction:
+    """`example` holds arguments by name, as a user would type them; a list of rows is a range."""
+
+    name: str
+    help: Text
+    arguments: tuple[Field[Any], ...]
+    options: tuple[Field[Any], ...] | None
+    example: Mapping[str, object]
+    call: Callable[..., Any]
+
+
+_FUNCTIONS: dict[str, CellFunction] = {}
+
+
+@functools.cache
+def all_functions() -> tuple[CellFunction, ...]:
+    for module in discovery.module_names("xlalm.functions"):
+        importlib.import_module(f"xlalm.functions.{module}")
+    return tuple(_FUNCTIONS[name] for name in sorted(_FUNCTIONS))
+
+
+def cell_function(
+    help: Text,
+    *arguments: Field[Any],
+    options: Sequence[Field[Any]] | None = None,
+    example: Mapping[str, object],
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Declare a cell function. Its body receives each argument as its field's kind reads it.
+
+    With `options`, the last argument is `options`, received as `Values`. The body returns a number,
+    text, or a list of them or of rows.
+    """
+
+    def declare(body: Callable[..., Any]) -> Callable[..., Any]:
+        names = [field.key for field in arguments] + ["options"] * (options is not None)
+        if names != list(inspect.signature(body).parameters):
+            raise TypeError(f"{body.__name__} must take exactly {names}")
+        required = {field.key for field in arguments if field.is_required}
+        kind, empty = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
+        signature = inspect.Signature(
+            [inspect.Parameter(n, kind, default=empty if n in required else None) for n in names]
+        )
+
+        def call(*args: object, **kwargs: object) -> Any:
+            given = signature.bind(*args, **kwargs).arguments
+            return _finite(body(*_converted(given, arguments, options)))
+
+        call.__name__ = call.__qualname__ = body.__name__
+        call.__doc__ = help.en
+        call.__signature__ = signature  # type: ignore[attr-defined]
+        name = body.__name__.upper()
+        declared = None if options is None else tuple(options)
+        _FUNCTIONS[name] = CellFunction(name, help, arguments, declared, example, call)
+        return call
+
+    return declare
+
+
+def _converted(
+    given: Mapping[str, object],
+    arguments: Sequence[Field[Any]],
+    options: Sequence[Field[Any]] | None,
+) -> list[Any]:
+    values: list[Any] = []
+    problems: list[Problem] = []
+    dialect = DIALECT.get()
+    for field in arguments:
+        try:
+            value = given.get(field.key)
+            values.append(
+                field.blank_value if value is None else read_argument(field, value, dialect)
+            )
+        except InputError as error:
+            problems += error.at(None, same(field.key))
+    if options is not None:
+        try:
+            values.append(read_options(given.get("options"), options, dialect))
+        except InputError as error:
+            problems += error.at(None, same("options"))
+    if problems:
+        raise InputError(*problems)
+    return values
+
+
+def _finite(result: Any) -> Any:
+    """Excel would show NaN as an empty cell, which SUM skips."""
+    if isinstance(result, list):
+        return [_finite(item) for item in result]
+    if isinstance(result, float):
+        if not math.isfinite(result):
+            raise refuse(
+                "These arguments give no finite result. Check their sizes.",
+                "Ces arguments ne donnent aucun résultat fini. Vérifiez leur ordre de grandeur.",
+            )
+        return float(result)
+    return result
+
+
+@dataclass(frozen=True)
+class Each(Kind[NDArray[Any]]):
+    """An argument that takes a cell or a range, whose shape the result follows."""
+
+    item: Kind[Any]
+
+    def parse(self, cell: object, dialect: Dialect) -> NDArray[Any]:
+        return np.array([[self.item.parse(cell, dialect)]])
+
+    def read_range(self, rows: list[list[object]], dialect: Dialect) -> NDArray[Any]:
+        cells = [cell for row in rows for cell in row]
+        return np.array(read_each(self.item, cells, dialect)).reshape(len(rows), -1)
+
+    @property
+    def allowed(self) -> Text:
+        return self.item.allowed + Text(", or a range of them", ", ou une plage de ces valeurs")
+
+
+def spill(calculate: Callable[..., Any], *ranges: NDArray[Any]) -> Any:
+    """Apply `calculate` to ranges flattened together, and shape its result like them.
+
+    A column against a row gives a table. One cell gives a number, and a column a flat list.
+    """
+    try:
+        shape = np.broadcast_shapes(*(cells.shape for cells in ranges))
+    except ValueError:
+        raise refuse(
+            "The ranges differ in size ({sizes}). Give them the same number of filled cells.",
+            "Les plages diffèrent de taille ({sizes}). Donnez-leur le même nombre de cellules remplies.",
+            sizes=", ".join("×".join(map(str, r.shape)) for r in ranges if r.size > 1),
+        ) from None
+    flat = (r.ravel() if r.shape == shape else np.broadcast_to(r, shape).ravel() for r in ranges)
+    result = np.asarray(calculate(*flat)).reshape(shape)
+    if result.size == 1:
+        return result.item()
+    return result[:, 0].tolist() if shape[1] == 1 else result.tolist()
+
+
+def argument(key: str, kind: Kind[T], en: str, fr: str, default: object = None) -> Field[T]:
+    """An argument or an option that no sheet shows, so its key is its label."""
+    return Field(key, kind, same(key), Text(en, fr), default)

@@ -1,0 +1,235 @@
+"""From cells to results. A button, the command line and Python all come through here."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from xlalm.errors import InputError, Place, Problem, speaking
+from xlalm.sheets.book import Book, Entry
+from xlalm.sheets.cells import Dialect, Grid, as_range, grid_from_records, shown
+from xlalm.sheets.declarations import Field, TableInput
+from xlalm.sheets.files import read_grid
+from xlalm.sheets.general import FORMAT, GENERAL, LANGUAGE, STUDIES, dialect_of
+from xlalm.sheets.results import Result, Results
+from xlalm.sheets.values import Inputs, UnreadableError
+from xlalm.simulation import Runner
+from xlalm.studies import Study, all_studies, find_study
+from xlalm.text import Language, Text, fold, join, suggestion
+from xlalm.version import FORMAT_VERSION, VERSION
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to run (by default, the workbook's studies), and what to use in place of its inputs."""
+
+    studies: Sequence[str] = ()
+    settings: Mapping[str, object] = field(default_factory=dict)
+    tables: Mapping[str, object] = field(default_factory=dict)
+    language: str | None = None
+
+
+@dataclass(frozen=True)
+class Checked:
+    """Inputs with no error. `studies` are the workbook's, `chosen` those to run."""
+
+    book: Book
+    general: Inputs
+    studies: list[Study]
+    chosen: list[Study]
+    inputs: dict[str, Inputs]
+    warnings: list[Problem]
+
+    @property
+    def language(self) -> Language:
+        return _language(self.general[LANGUAGE])
+
+
+def check(book: Book, request: Request | None = None) -> Checked:
+    """Read every input and compute nothing. All the problems are raised together."""
+    request = request or Request()
+    settings = {
+        **request.settings,
+        **({LANGUAGE.key: request.language} if request.language else {}),
+    }
+    given = [Entry.keyed(key, cell, Place(f"--set {key}")) for key, cell in settings.items()]
+    book = replace(book, given_settings=[*book.given_settings, *given])
+    with speaking(language_of(book)):
+        general, problems = _general(book)
+        listed = _studies(general, problems)
+        chosen = list({study.name: study for study in map(find_study, request.studies)}.values())
+        studies = listed + [study for study in chosen if study not in listed]
+        if len(studies) > len(listed):
+            names = "; ".join(study.name for study in studies)
+            book.given_settings.append(Entry.keyed(STUDIES.key, names, Place("--study")))
+            general, _ = _general(book)
+        book.given_tables = book.given_tables | _given_tables(request, studies, problems)
+        unknown = list(_unknown_settings(book, studies))
+        general.warnings += [problem for problem in unknown if problem.warning]
+        problems += unknown
+        inputs = {}
+        for study in studies:
+            inputs[study.name], found = book.read(study.name, study.form, _dialect(general))
+            problems += found
+        # Studies that share an input find the same problems in it.
+        problems = _in_order(list(dict.fromkeys(problems)))
+        if errors := [problem for problem in problems if not problem.warning]:
+            raise InputError(*errors)
+    return Checked(book, general, studies, chosen or studies, inputs, problems)
+
+
+def run(book: Book, request: Request | None = None, runner: Runner | None = None) -> Results:
+    checked = check(book, request)
+    results = []
+    with speaking(checked.language):
+        for study in checked.chosen:
+            inputs = checked.inputs[study.name]
+            inputs.warnings += checked.general.warnings
+            report = study.run(inputs, runner or Runner())
+            results.append(Result(study.name, study.title, inputs, report))
+    return Results(
+        checked.book,
+        checked.general,
+        checked.inputs,
+        [study.purpose for study in checked.studies],
+        results,
+        checked.language,
+        datetime.now().astimezone(),
+    )
+
+
+def language_of(book: Book) -> Language:
+    """The language for messages, even from a workbook that is full of problems."""
+    try:
+        entry = book.entry("", LANGUAGE)
+        return _language(LANGUAGE.read(entry and entry.cell, Dialect()))
+    except InputError:
+        return "en"
+
+
+def _language(key: str) -> Language:
+    return "fr" if key == "fr" else "en"
+
+
+def _general(book: Book) -> tuple[Inputs, list[Problem]]:
+    if book.entry("", FORMAT) is None and book.entry("", STUDIES) is None:
+        foreign = Text(
+            "This is not an xlalm workbook: it has no About sheet with a format version. Start from "
+            "a template (xlalm new).",
+            "Ce n'est pas un classeur xlalm : il n'a pas de feuille À propos avec une version du "
+            "format. Partez d'un modèle (xlalm new).",
+        )
+        raise InputError(Problem(foreign, Place(book.name)))
+    general, problems = book.read("", GENERAL, Dialect())
+    with suppress(UnreadableError):
+        if general[FORMAT] > FORMAT_VERSION:
+            newer = Text(
+                "The workbook has the newer format version {found}, and xlalm {version} reads up to "
+                "{known}. Upgrade xlalm.",
+                "Le classeur a une version de format plus récente, {found}, et xlalm {version} lit "
+                "jusqu'à la version {known}. Mettez xlalm à niveau.",
+            )
+            words = newer.format(found=general[FORMAT], version=VERSION, known=FORMAT_VERSION)
+            raise InputError(general.problem(FORMAT, words))
+    return general, problems
+
+
+def _dialect(general: Inputs) -> Dialect:
+    try:
+        return dialect_of(general)
+    except UnreadableError:
+        return Dialect()
+
+
+def _studies(general: Inputs, problems: list[Problem]) -> list[Study]:
+    try:
+        return list({study.name: study for study in map(find_study, general[STUDIES])}.values())
+    except UnreadableError:
+        raise InputError(*problems) from None
+    except InputError as error:
+        raise InputError(*problems, *error.at(general.place(STUDIES), STUDIES.label)) from None
+
+
+def _unknown_settings(book: Book, studies: list[Study]) -> Iterator[Problem]:
+    """A misspelt key would leave its setting at the default unseen."""
+    for entry in (*book.given_settings, *book.entries):
+        if _is_known(entry, studies):
+            continue
+        # A sheet may keep the settings of a study that is not being run.
+        if entry.place.is_sheet and _is_known(entry, all_studies()):
+            continue
+        fields = [f for form in (GENERAL, *(study.form for study in studies)) for f in form.fields]
+        names = [f.key for f in fields] if entry.has_key else [f.label.en for f in fields]
+        key = f"{entry.study}.{entry.name}".lstrip(".")
+        if entry.has_key:
+            unknown = Text(
+                "{key} is not a setting of these studies.{nearest} Correct the key or remove it.",
+                "{key} n'est pas un paramètre de ces études.{nearest} Corrigez la clé ou supprimez-la.",
+            )
+        else:
+            unknown = Text(
+                "The row {key} names no setting, and is not used.{nearest}",
+                "La ligne {key} ne nomme aucun paramètre et n'est pas utilisée.{nearest}",
+            )
+        message = unknown.format(key=shown(key), nearest=suggestion(entry.name, names))
+        yield Problem(message, entry.place, warning=not entry.has_key)
+
+
+def _is_known(entry: Entry, studies: list[Study]) -> bool:
+    fields: list[Field[Any]] = [] if entry.study else GENERAL.fields
+    for study in studies:
+        if fold(entry.study) in ("", fold(study.name)):
+            fields += study.form.fields
+    return any(entry.names(setting) for setting in fields)
+
+
+def _given_tables(
+    request: Request, studies: list[Study], problems: list[Problem]
+) -> dict[str, Grid]:
+    declared = {table.key: table for study in studies for table in study.form.tables}
+    grids = {}
+    for name, source in request.tables.items():
+        table = next((table for table in declared.values() if fold(name) in table.spellings), None)
+        if table is None:
+            unknown = Text(
+                "{name} is not a table of these studies.{nearest} Their tables are {names}.",
+                "{name} n'est pas une table de ces études.{nearest} Leurs tables sont {names}.",
+            )
+            words = {
+                "name": shown(name),
+                "nearest": suggestion(name, declared),
+                "names": join(declared),
+            }
+            problems.append(Problem(unknown.format(**words), Place(f"--table {name}")))
+            continue
+        try:
+            grids[table.key] = _grid(source, table)
+        except InputError as error:
+            problems += error.problems
+    return grids
+
+
+def _grid(source: Any, table: TableInput) -> Grid:
+    if isinstance(source, str | PathLike):
+        return read_grid(Path(source), table)
+    if hasattr(source, "notna"):
+        cells = source.astype(object).where(source.notna(), None)
+        return Grid(table.key, [list(map(str, source.columns)), *as_range(cells.to_numpy())])
+    rows = list(source)
+    if rows and isinstance(rows[0], Mapping):
+        return grid_from_records(table.key, rows)
+    return Grid(table.key, as_range(rows))
+
+
+def _in_order(problems: list[Problem]) -> list[Problem]:
+    """Source by source, then down the rows."""
+    sources = list(dict.fromkeys(p.place.source if p.place else "" for p in problems))
+
+    def position(problem: Problem) -> tuple[int, int, int]:
+        place = problem.place or Place("")
+        return sources.index(place.source), place.row or 0, place.column or 0
+
+    return sorted(problems, key=position)

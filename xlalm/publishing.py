@@ -1,0 +1,80 @@
+"""Results as files: the results workbook, JSON, and new workbooks from the templates."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+from xlalm import pipeline
+from xlalm.errors import InputError, Place, Problem
+from xlalm.sheets.general import TITLE
+from xlalm.sheets.results import Results
+from xlalm.sheets.saving import save
+from xlalm.sheets.writer import workbook_bytes
+from xlalm.simulation import Runner
+from xlalm.templates import Template
+from xlalm.text import Language, Text
+
+
+def results_path(book: Path) -> Path:
+    return book.with_name(f"{book.stem}-results.xlsx")
+
+
+def check_targets(workbook: Path, json_file: Path | None, sources: Iterable[Path]) -> None:
+    """Refuse, before a long run, to write over an input or where nothing can be written."""
+    taken = list(sources)
+    for target in filter(None, (workbook, json_file)):
+        fault = None
+        if any(_same_file(target, other) for other in taken):
+            fault = Text(
+                "This file is an input or another output, and xlalm never writes over those. Choose "
+                "another name.",
+                "Ce fichier est une source ou un autre résultat, et xlalm ne les écrase jamais. "
+                "Choisissez un autre nom.",
+            )
+        elif not target.parent.is_dir():
+            fault = Text(
+                "Its folder does not exist. Create it, or choose another.",
+                "Son dossier n'existe pas. Créez-le ou choisissez-en un autre.",
+            )
+        elif target is workbook and target.suffix.lower() != ".xlsx":
+            fault = Text(
+                "A workbook's name must end in .xlsx, or Excel will not open it.",
+                "Le nom d'un classeur doit finir par .xlsx, sinon Excel ne l'ouvrira pas.",
+            )
+        if fault:
+            raise InputError(Problem(fault, Place(str(target))))
+        taken.append(target)
+
+
+def results_workbook(results: Results) -> bytes:
+    return workbook_bytes(results.workbook(), results.general[TITLE] or "")
+
+
+def save_results(results: Results, workbook: Path, json_file: Path | None = None) -> None:
+    files = {workbook: results_workbook(results)}
+    if json_file:
+        text = json.dumps(results.records(), ensure_ascii=False, allow_nan=False, default=str)
+        files[json_file] = text.encode()
+    save(files)
+
+
+def new_workbook(
+    template: Template, path: Path, language: Language, runner: Runner | None = None
+) -> Results:
+    """Write the template, with its results filled in, where there is no file yet."""
+    check_targets(path, None, ())
+    if path.exists():
+        exists = Text(
+            "The file already exists. Choose another name, or delete it first.",
+            "Le fichier existe déjà. Choisissez un autre nom ou supprimez-le d'abord.",
+        )
+        raise InputError(Problem(exists, Place(str(path))))
+    results = pipeline.run(template.book(language), runner=runner)
+    save_results(results, path)
+    return results
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    if one.exists() and other.exists():
+        return one.samefile(other)
+    return one.resolve() == other.resolve()

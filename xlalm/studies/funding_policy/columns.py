@@ -1,0 +1,34 @@
+"""The statistics of a funding policy, as columns of its tables."""
+
+from xlalm.rules.funding_outcomes import SolvedPfad
+from xlalm.sheets import units
+from xlalm.sheets.charts import Axis
+from xlalm.sheets.report import Column
+from xlalm.text import Text
+
+STATISTIC_COLUMNS = {
+    key: Column(key, label, units.PERCENT)
+    for key, label in {
+        "median": Text("Median", "Médiane"),
+        "mean": Text("Mean", "Moyenne"),
+        "sd": Text("Standard deviation", "Écart type"),
+        "p5": Text("5th percentile", "5e centile"),
+        "p25": Text("25th percentile", "25e centile"),
+        "p75": Text("75th percentile", "75e centile"),
+        "p95": Text("95th percentile", "95e centile"),
+        "below": Text("Chance below the band", "Probabilité sous la zone"),
+        "above": Text("Chance above the band", "Probabilité au-dessus de la zone"),
+    }.items()
+}
+PAYMENT_COLUMNS = (
+    Column("payment_mean", Text("Mean special payment", "Paiement spécial moyen"), units.RATE),
+    Column("payment_sd", Text("Volatility of payments", "Volatilité des paiements"), units.RATE),
+)
+POLICY = Column("policy", Text("Policy", "Politique"))
+PFAD = Column("pfad", Text("PfAD", "PED"), units.PERCENT)
+FUNDED_RATIO_AXIS = Axis(Text("Funded ratio", "Ratio de provisionnement"), units.WHOLE_PERCENT)
+
+
+def pfad_and_error(solved: SolvedPfad | None) -> tuple[float | None, float | None]:
+    """Blank where no PfAD reaches the goal."""
+    return (solved.pfad, solved.error) if solved else (None, None)

@@ -1,0 +1,264 @@
+"""The funding-policy report: the outlook, the comparison of policies, and the checks."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlalm.errors import Problem
+from xlalm.rules.funding_outcomes import MAX_PFAD, PERCENTILES
+from xlalm.sheets import units
+from xlalm.sheets.charts import FAN_LEVELS, Axis, Chart, fan, percentile_bars
+from xlalm.sheets.kinds import Term
+from xlalm.sheets.report import Check, Column, Page, Report, Table, key_figures
+from xlalm.sheets.values import Inputs
+from xlalm.studies.funding_policy.calculation import Findings
+from xlalm.studies.funding_policy.columns import (
+    FUNDED_RATIO_AXIS,
+    PAYMENT_COLUMNS,
+    POLICY,
+    STATISTIC_COLUMNS,
+    pfad_and_error,
+)
+from xlalm.studies.funding_policy.inputs import POLICIES
+from xlalm.studies.funding_policy.pfad_pages import grid_page, pfad_page, strategy_page
+from xlalm.studies.simulation_inputs import SCENARIOS, simulation_facts
+from xlalm.text import Text, number, percent, same
+
+_YEAR = Text("Year", "Année")
+_CHARTED_POLICIES = 40
+_MODEL = Text(
+    "Model: C.-M. Ma, CIA research paper 223051 (2023). It treats the plan as a whole and shows how "
+    "policies differ. Its reviewer warns against using it to steer one particular plan.",
+    "Modèle : C.-M. Ma, document de recherche 223051 de l'ICA (2023). Il traite le régime en bloc et "
+    "montre en quoi les politiques diffèrent. Son réviseur déconseille de s'en servir pour piloter "
+    "un régime en particulier.",
+)
+_PAYMENTS = Text(
+    "Special payments are shares of the liability; a negative one is surplus spent. Their mean and "
+    "volatility (standard deviation) are taken over all years and scenarios.",
+    "Les paiements spéciaux sont en proportion du passif; un paiement négatif est un excédent "
+    "utilisé. Leur moyenne et leur volatilité (écart type) portent sur l'ensemble des années et des "
+    "scénarios.",
+)
+
+
+def report(inputs: Inputs, findings: Findings) -> Report:
+    pages = [
+        _outlook(inputs, findings),
+        _comparison(findings),
+        pfad_page(inputs, findings),
+        grid_page(inputs, findings),
+        strategy_page(inputs, findings),
+    ]
+    unreachable = Text(
+        "No PfAD up to {most} gives {name} a {confidence} chance of full funding.",
+        "Aucune PED jusqu'à {most} ne donne à {name} {confidence} de chances de plein provisionnement.",
+    )
+    warnings = [
+        Problem(
+            unreachable.format(
+                most=percent(MAX_PFAD), name=goal.name, confidence=percent(goal.confidence)
+            ),
+            warning=True,
+        )
+        for goal in findings.goals
+        if goal.solved is None
+    ]
+    return Report(pages, _checks(inputs, findings), warnings, simulation_facts(inputs))
+
+
+def _outlook(inputs: Inputs, findings: Findings) -> Page:
+    base, goal = findings.policies[0], findings.goals[0]
+    policy, figures = base.policy, base.figures
+    words = {
+        "years": policy.exposure.horizon,
+        "low": percent(policy.band_low),
+        "high": percent(policy.band_high),
+        "confidence": percent(goal.confidence),
+        "count": number(inputs[SCENARIOS]),
+    }
+    answer = Text(
+        "Under the base policy, the funded ratio in year {years} has a median of {median}. In nine "
+        "scenarios out of ten it lies between {p5} and {p95}. The chance of ending below {low} is "
+        "{below}, and above {high}, {above}.",
+        "Selon la politique de base, le ratio de provisionnement médian à l'année {years} est de "
+        "{median}. Dans neuf scénarios sur dix, il se situe entre {p5} et {p95}. La probabilité de "
+        "finir sous {low} est de {below}, et au-dessus de {high}, de {above}.",
+    ).format(**words, **{key: percent(value, 0) for key, value in figures.items()})
+    labels = {
+        "median": Text("Median funded ratio, year {years}", "Ratio médian à l'année {years}"),
+        "p5": Text("Bad case (5th percentile)", "Cas défavorable (5e centile)"),
+        "p95": Text("Good case (95th percentile)", "Cas favorable (95e centile)"),
+        "below": Text("Chance of ending below {low}", "Probabilité de finir sous {low}"),
+        "above": Text("Chance of ending above {high}", "Probabilité de finir au-dessus de {high}"),
+    }
+    pfad = Text(
+        "PfAD for a {confidence} chance of full funding",
+        "PED pour {confidence} de chances de plein provisionnement",
+    )
+    headline = key_figures(
+        "key_figures",
+        [
+            *(
+                (Term(key, label.format(**words)), units.PERCENT, figures[key], base.errors[key])
+                for key, label in labels.items()
+            ),
+            (Term("pfad", pfad.format(**words)), units.PERCENT, *pfad_and_error(goal.solved)),
+        ],
+    )
+    years = list(range(policy.exposure.horizon + 1))
+    charts = [
+        Chart(
+            "funded_ratio",
+            Text(
+                "Funded ratio under the base policy", "Ratio de provisionnement, politique de base"
+            ),
+            Axis(_YEAR, units.YEAR),
+            FUNDED_RATIO_AXIS,
+            years,
+            fan(findings.ratios.percentiles, findings.ratios.samples),
+        ),
+        Chart(
+            "payments",
+            Text(
+                "Special payments, less surplus spent",
+                "Paiements spéciaux, moins l'excédent utilisé",
+            ),
+            Axis(_YEAR, units.YEAR),
+            Axis(Text("Share of the liability", "Proportion du passif"), units.PERCENT),
+            years[1:],
+            fan(findings.payments.percentiles),
+        ),
+    ]
+    by_year = Table(
+        "funded_ratio_by_year",
+        Text("Funded ratio by year", "Ratio de provisionnement par année"),
+        [Column("year", _YEAR, units.YEAR), *(STATISTIC_COLUMNS[key] for key in PERCENTILES)],
+        list(zip(years, *findings.ratios.percentiles, strict=True)),
+    )
+    sampling = Text(
+        "From {count} scenarios. The standard error measures the sampling noise, not the model's error.",
+        "D'après {count} scénarios. L'erreur type mesure le bruit d'échantillonnage, et non l'erreur "
+        "du modèle.",
+    )
+    return Page(
+        "outlook",
+        Text("Outlook", "Perspectives"),
+        Text("Funding outlook", "Perspectives de provisionnement"),
+        answer,
+        headline,
+        charts,
+        [by_year],
+        [sampling.format(**words), _MODEL],
+    )
+
+
+def _comparison(findings: Findings) -> Page:
+    policies = findings.policies
+    steadiest = min(policies, key=lambda summary: summary.figures["sd"])
+    riskiest = max(policies, key=lambda summary: summary.figures["below"])
+    answer = Text(
+        "The chance of ending below the band is {base} under the base policy, and highest, at "
+        '{worst}, under "{riskiest}". The final funded ratio is steadiest under "{steadiest}".',
+        "La probabilité de finir sous la zone est de {base} selon la politique de base et culmine à "
+        "{worst} avec « {riskiest} ». Le ratio final est le plus stable avec « {steadiest} ».",
+    ).format(
+        base=percent(policies[0].figures["below"], 0),
+        worst=percent(riskiest.figures["below"], 0),
+        riskiest=riskiest.name,
+        steadiest=steadiest.name,
+    )
+    charted = policies[:_CHARTED_POLICIES]
+    title = Text(
+        "Final funded ratio, from the 5th to the 95th percentile",
+        "Ratio de provisionnement final, du 5e au 95e centile",
+    )
+    if len(charted) < len(policies):
+        title += Text(" (first {n} policies)", " ({n} premières politiques)").format(n=len(charted))
+    chart = Chart(
+        "ranges",
+        title,
+        Axis(same(""), units.TEXT),
+        FUNDED_RATIO_AXIS,
+        [summary.name for summary in charted],
+        percentile_bars(np.array([[s.figures[key] for s in charted] for key in PERCENTILES])),
+        horizontal=True,
+        wide=True,
+        rows=32,
+    )
+    statistics = list(STATISTIC_COLUMNS.values())
+    tables = [
+        Table(
+            "summary",
+            Text("Funded ratio at the horizon", "Ratio de provisionnement à l'horizon"),
+            [POLICY, *statistics],
+            [[s.name, *(s.figures[column.key] for column in statistics)] for s in policies],
+        ),
+        Table(
+            "special_payments",
+            Text("Special payments", "Paiements spéciaux"),
+            [POLICY, *PAYMENT_COLUMNS],
+            [[s.name, *(s.figures[column.key] for column in PAYMENT_COLUMNS)] for s in policies],
+            _PAYMENTS,
+        ),
+        Table(
+            "standard_errors",
+            Text(
+                "Standard errors of the funded ratio's statistics",
+                "Erreurs types des statistiques du ratio",
+            ),
+            [POLICY, *(replace(column, unit=units.RATE) for column in statistics)],
+            [[s.name, *(s.errors[column.key] for column in statistics)] for s in policies],
+            Text(
+                "All policies run on the same scenarios, so their differences are more precise than this.",
+                "Toutes les politiques partagent les mêmes scénarios; leurs écarts sont donc plus précis.",
+            ),
+        ),
+    ]
+    return Page(
+        "comparison",
+        Text("Comparison", "Comparaison"),
+        Text("Policies compared", "Comparaison des politiques"),
+        answer,
+        charts=[chart],
+        tables=tables,
+    )
+
+
+def _checks(inputs: Inputs, findings: Findings) -> list[Check]:
+    base, median = findings.policies[0], FAN_LEVELS.index(0.5)
+    checks = [
+        Check(
+            Text(
+                "The fan chart ends at the median of the comparison",
+                "Le graphique en éventail aboutit à la médiane de la comparaison",
+            ),
+            base.figures["median"],
+            findings.ratios.percentiles[median, -1],
+            1e-6,
+            units.FINE_RATE,
+        ),
+        Check(
+            Text(
+                "Every policy of the table is reported",
+                "Chaque politique de la table est présentée",
+            ),
+            len(inputs.rows(POLICIES)),
+            len(findings.policies) - 1,
+            0,
+            units.COUNT,
+        ),
+    ]
+    reached = Text(
+        "The PfAD found, projected again, gives its chance of full funding: {name}",
+        "La PED trouvée, projetée de nouveau, donne sa probabilité de plein provisionnement : {name}",
+    )
+    # A sample of n scenarios can come no nearer to a chance than one scenario either way.
+    tolerance = max(2 / inputs[SCENARIOS], 1e-5)
+    return checks + [
+        Check(
+            reached.format(name=g.name), g.confidence, g.solved.chance, tolerance, units.FINE_RATE
+        )
+        for g in findings.goals
+        if g.solved and g.solved.pfad > 0
+    ]
