@@ -13,6 +13,13 @@ def column_letters(column: int) -> str:
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
+def column_number(letters: str) -> int:
+    """The inverse of `column_letters`."""
+    return (
+        (26 * (column_number(letters[:-1]) + 1) if letters[1:] else 0) + ord(letters[-1]) - ord("A")
+    )
+
+
 @dataclass(frozen=True)
 class Place:
     """A sheet, a file or an argument, and a cell in it. Rows and columns count from 0."""

@@ -24,6 +24,11 @@ class Style:
     rule: bool = False
     number_format: str = "General"
 
+    @property
+    def is_indented(self) -> bool:
+        """Text in a table stands off from the figure on its left."""
+        return self.align == "left" and bool(self.rule or self.fill)
+
     def formatted(self, number_format: str) -> "Style":
         """Numbers go to the right and text to the left."""
         if number_format == "@":
@@ -138,6 +143,12 @@ class SheetLayout:
 
 def block_name(study: str, sheet: str, block: str) -> str:
     return f"{NAME_PREFIX}{study}.{sheet}.{block}".replace("-", "_")
+
+
+def name_parts(name: str) -> tuple[str, str]:
+    """The study and the sheet in a block's name."""
+    study, _, rest = name.removeprefix(NAME_PREFIX).partition(".")
+    return study, rest.partition(".")[0]
 
 
 def pixels(widths: Sequence[float]) -> int:

@@ -10,7 +10,8 @@ from xlalm.sheets.blocks import Block, LinkedFormula, Style, pixels
 
 PAGE_PIXELS = 1130
 NARROWEST, WIDEST, FILLER = 12.5, 52.0, 12.5
-_SAMPLE_ROWS = 2_000
+# A long table is sized on its first rows and its last.
+MEASURED_ROWS = 2_000
 
 
 def length(cell: object, style: Style) -> float:
@@ -34,7 +35,7 @@ def column_widths(tables: Sequence[Block]) -> list[float]:
     widths = [NARROWEST] * max((table.width for table in tables), default=1)
     for table in tables:
         count = len(table.rows)
-        for index in (*range(min(count, _SAMPLE_ROWS)), count - 1):
+        for index in (*range(min(count, MEASURED_ROWS)), count - 1):
             for column, cell in enumerate(table.rows[index]):
                 needed = length(cell, table.styles[index][column])
                 if index < table.header_rows and isinstance(cell, str):

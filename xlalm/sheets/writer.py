@@ -19,12 +19,11 @@ from xlalm.sheets.blocks import (
 )
 from xlalm.sheets.chart_writer import native_chart
 from xlalm.sheets.charts import GOLD, GREY, NAVY
-from xlalm.sheets.measure import row_points
+from xlalm.sheets.measure import MEASURED_ROWS, row_points
 
 _TAB_COLOURS = {"about": GREY, "input": GOLD, "output": NAVY, "record": GREY, "hidden": GREY}
 # The printed area of a letter page, in points.
 _LONG_SIDE, _SHORT_SIDE = 720, 525
-_MEASURED_ROWS = 1_000
 
 
 def workbook_bytes(sheets: Sequence[SheetLayout], title: str = "") -> bytes:
@@ -111,6 +110,7 @@ class _Writer:
                 "bold": style.bold,
                 "font_color": style.colour,
                 "align": style.align,
+                "indent": int(style.is_indented),
                 "valign": "vcenter",
                 "text_wrap": style.wrap,
                 "num_format": style.number_format,
@@ -119,8 +119,6 @@ class _Writer:
                 look["bg_color"] = style.fill
             if style.rule:
                 look |= {"bottom": 1, "bottom_color": "#D9D9D9"}
-            if style.rule or style.fill:
-                look["indent"] = int(style.align == "left")
             self.formats[style] = self.workbook.add_format(look)
         return self.formats[style]
 
@@ -157,8 +155,8 @@ def _set_up_printing(worksheet: Any, layout: SheetLayout) -> None:
 
 def _set_heights(worksheet: Any, top: int, block: Block, widths: Sequence[float]) -> float:
     """Make room for wrapped text and for charts, and give the block's height."""
-    total = 15.0 * max(len(block.rows) - _MEASURED_ROWS, 0)
-    rows = zip(block.rows[:_MEASURED_ROWS], block.styles, strict=False)
+    total = 15.0 * max(len(block.rows) - MEASURED_ROWS, 0)
+    rows = zip(block.rows[:MEASURED_ROWS], block.styles, strict=False)
     for row, (cells, styles) in enumerate(rows, top):
         # Just off the default height, so that no program resizes the rows under a chart.
         points = ROW_PIXELS * 0.75 + 0.01 if block.drawings else row_points(cells, styles, widths)

@@ -1,0 +1,71 @@
+"""Read the workbook that is open in Excel."""
+
+import re
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from xlalm.errors import column_number
+from xlalm.sheets.blocks import NAME_PREFIX
+from xlalm.sheets.book import Book, Sheet
+
+_REFERENCE = re.compile(r"='?(.+?)'?!\$([A-Z]+)\$(\d+)(?::\$([A-Z]+)\$(\d+))?")
+
+
+@dataclass
+class Area:
+    """Where a block of results stands now. Rows and columns count from 0."""
+
+    sheet: str
+    top: int
+    height: int
+    width: int
+    left: int = 0
+
+    @property
+    def end(self) -> int:
+        return self.top + self.height
+
+
+def result_areas(book: Any) -> dict[str, Area]:
+    """The blocks of results by name. Excel keeps the names in step with what the user moves."""
+    areas, sheets = {}, {sheet.name.replace("'", "''") for sheet in book.sheets}
+    for name in book.names:
+        found = _REFERENCE.fullmatch(name.refers_to) if name.name.startswith(NAME_PREFIX) else None
+        if found and found[1] in sheets:
+            left, top = column_number(found[2]), int(found[3]) - 1
+            right, end = column_number(found[4] or found[2]), int(found[5] or found[3])
+            areas[name.name] = Area(
+                found[1].replace("''", "'"), top, end - top, right + 1 - left, left
+            )
+    return areas
+
+
+def read_live(book: Any) -> Book:
+    """The input sheets of an xlwings book. Each is read in one call, and only when needed."""
+    results = {area.sheet for area in result_areas(book).values()}
+    date1904 = uses_1904(book)
+    sheets = [s for s in book.sheets if s.name not in results]
+    return Book(book.name, [Sheet(s.name, partial(_rows, s), date1904) for s in sheets])
+
+
+def is_windows(book: Any) -> bool:
+    """Whether `.api` is COM rather than AppleScript."""
+    return bool(type(book.impl).__module__.endswith("_xlwindows"))
+
+
+def uses_1904(book: Any) -> bool:
+    """Whether serial numbers count from 1904."""
+    return com_uses_1904(book.api) if is_windows(book) else bool(book.api.date_1904.get())
+
+
+def com_uses_1904(workbook: Any) -> bool:
+    # A formula works in any program that offers Excel's objects; not all of them have Date1904.
+    return bool(workbook.Worksheets(1).Evaluate("YEAR(1)") == 1904)
+
+
+def _rows(sheet: Any, most: int | None) -> list[list[object]]:
+    last = sheet.used_range.last_cell
+    cells = sheet.range((1, 1), (min(last.row, most or last.row), last.column))
+    rows: list[list[object]] = cells.options(ndim=2, err_to_str=True).value
+    return rows

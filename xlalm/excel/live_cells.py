@@ -1,0 +1,112 @@
+"""Move blocks of cells to and from a live sheet. Each call to Excel is slow, so they go whole."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from xlalm.excel.live_book import is_windows
+from xlalm.sheets.blocks import FONT, ROW_PIXELS, Block, LinkedFormula, Origins, Style
+from xlalm.sheets.measure import MEASURED_ROWS, row_points
+
+_ALIGNMENTS = {"left": -4131, "center": -4108, "right": -4152}
+_CENTRED, _BOTTOM_EDGE, _BETWEEN_ROWS, _LIGHT_GREY = -4108, 9, 12, 0xD9D9D9
+_TO_FRENCH = str.maketrans({".": ",", ",": "\u00a0", "y": "a", "d": "j"})
+
+
+@dataclass(frozen=True)
+class LiveFormula:
+    text: str
+
+
+Cells = list[list[object]]
+
+
+def cells_range(sheet: Any, top: int, height: int, width: int, left: int = 0) -> Any:
+    return sheet.range((top + 1, left + 1), (top + height, left + width))
+
+
+def block_cells(block: Block, origins: Origins, sheet: str, height: int, width: int) -> Cells:
+    """A block's cells, padded with blanks to cover what it replaces."""
+    rows: Cells = [
+        [LiveFormula(c.text(origins, sheet)) if isinstance(c, LinkedFormula) else c for c in row]
+        for row in block.rows
+    ]
+    rows += [[] for _ in range(height - len(rows))]
+    return [row + [None] * (width - len(row)) for row in rows]
+
+
+def read_cells(sheet: Any, top: int, height: int, width: int, left: int = 0) -> Cells:
+    """Values and formulas, in a form that `write_cells` puts back."""
+    area = cells_range(sheet, top, height, width, left)
+    values, formulas = area.options(ndim=2, err_to_str=True).value, area.formula
+    formulas = [[formulas]] if isinstance(formulas, str) else formulas
+    return [
+        [
+            LiveFormula(formula) if str(formula).startswith("=") and formula != value else value
+            for value, formula in itertools.zip_longest(value_row or (), formula_row)
+        ]
+        for value_row, formula_row in itertools.zip_longest(values, formulas)
+    ]
+
+
+def write_cells(sheet: Any, top: int, cells: Cells) -> None:
+    """Text is written behind an apostrophe, or Excel would take =1+1 and 00123 for figures."""
+
+    def typed(cell: object) -> object:
+        if isinstance(cell, str):
+            return f"'{cell}" if cell else None
+        return None if isinstance(cell, LiveFormula) else cell
+
+    cells_range(sheet, top, len(cells), len(cells[0])).value = [list(map(typed, r)) for r in cells]
+    for column, values in enumerate(zip(*cells, strict=True)):
+        for first, run in _runs([isinstance(cell, LiveFormula) for cell in values]):
+            texts = [[c.text] for c in values[first : first + run] if isinstance(c, LiveFormula)]
+            if texts:
+                area = cells_range(sheet, top + first, run, 1, column)
+                area.formula = texts if run > 1 else texts[0][0]
+
+
+def apply_styles(sheet: Any, top: int, block: Block, widths: Sequence[float]) -> None:
+    """Style each rectangle of like cells, and make room for wrapped text and charts."""
+    on_windows = is_windows(sheet.book)
+    # Excel may want number formats in its own language when a program sends them.
+    in_french = sheet.range("XFD1").number_format == "Standard"
+    for first, height in _runs(block.styles):
+        for left, width in _runs(block.styles[first]):
+            area = cells_range(sheet, top + first, height, width, left)
+            _style(area, block.styles[first][left], on_windows, in_french)
+    rows = zip(block.rows[:MEASURED_ROWS], block.styles, strict=False)
+    heights = [ROW_PIXELS * 0.75 if block.drawings else row_points(c, s, widths) for c, s in rows]
+    for first, height in _runs(heights):
+        cells_range(sheet, top + first, height, 1).row_height = heights[first]
+
+
+def _style(area: Any, style: Style, on_windows: bool, in_french: bool) -> None:
+    number_format = style.number_format
+    if in_french:
+        number_format = (
+            "Standard" if number_format == "General" else number_format.translate(_TO_FRENCH)
+        )
+    area.number_format = number_format
+    area.color = style.fill
+    area.wrap_text = style.wrap
+    font = area.font
+    font.name, font.size, font.bold, font.color = FONT, style.size, style.bold, style.colour
+    if on_windows:
+        area.api.HorizontalAlignment, area.api.VerticalAlignment = (
+            _ALIGNMENTS[style.align],
+            _CENTRED,
+        )
+        area.api.IndentLevel = int(style.is_indented)
+        for edge in (_BOTTOM_EDGE, _BETWEEN_ROWS)[: area.shape[0]] if style.rule else ():
+            area.api.Borders(edge).Color = _LIGHT_GREY
+
+
+def _runs(items: Sequence[object]) -> Iterator[tuple[int, int]]:
+    """The start and length of each run of equal items."""
+    start = 0
+    for _, run in itertools.groupby(items):
+        length = sum(1 for _ in run)
+        yield start, length
+        start += length
