@@ -10,7 +10,7 @@ from xlalm.errors import InputError
 from xlalm.text import Text
 from xlalm.version import VERSION
 
-BAD_INPUT = 2
+BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def build_app() -> typer.Typer:
@@ -53,3 +53,12 @@ def main(arguments: list[str] | None = None) -> None:
             file=sys.stderr,
         )
         sys.exit(BAD_INPUT)
+    except SystemExit as stop:
+        if stop.code == INTERRUPTED:
+            # The workbook may not have been read yet, so its language is unknown.
+            stopped = Text(
+                "Interrupted. Any earlier results are unchanged.",
+                "Interrompu. Tout résultat antérieur est intact.",
+            )
+            print(stopped.en, stopped.fr, sep="\n", file=sys.stderr)
+        raise

@@ -96,9 +96,9 @@ def _readings(words: str) -> dict[str, float]:
                 continue
             readings[mark] = float(value / 100 if parts["suffix"] == "%" else value)
     if len(set(readings.values())) == 2:
-        # A percentage has no thousands, and a leading $ is English.
+        # A percentage has no thousands, and $1,200 and (1,200) are amounts written in English.
         if parts["suffix"] == "%" or parts["exponent"]:
             del readings["." if "," in words else ","]
-        elif parts["dollar"]:
+        elif parts["dollar"] or (bracketed and "," in words):
             del readings[","]
     return readings
