@@ -92,9 +92,14 @@ def run(
     out: Annotated[Path | None, typer.Option(help="BOOK-results.xlsx by default.")] = None,
     json: Annotated[Path | None, typer.Option(help="Also write the result tables as JSON.")] = None,
     lang: LangOption = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run the scenarios on this Dask scheduler."),
+    ] = None,
 ) -> None:
     """Run the workbook's studies, and write the inputs as used and the results to a new workbook."""
     from xlalm import pipeline, publishing
+    from xlalm.cluster import on_cluster
     from xlalm.sheets.files import read_book
 
     with speaking(language(lang) if lang else None):
@@ -105,7 +110,8 @@ def run(
     with speaking(spoken), progress_bar(spoken) as runner:
         out = out or publishing.results_path(book)
         publishing.check_targets(out, json, [book, *map(Path, tables.values())])
-        results = pipeline.run(cells, request, runner)
+        with on_cluster(runner, scheduler) as where:
+            results = pipeline.run(cells, request, where)
         publishing.save_results(results, out, json)
     summarize(results, out, json)
 

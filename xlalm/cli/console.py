@@ -49,7 +49,7 @@ def progress_bar(spoken: Language) -> Iterator["Runner"]:
         yield Runner(progress=show)
 
 
-def summarize(results: "Results", *written: object) -> None:
+def summarize(results: "Results", *files: object) -> None:
     spoken = results.language
     for study in results.studies:
         print(f"{study.title(spoken)}\n  {study.report.pages[0].answer(spoken)}")
@@ -65,5 +65,9 @@ def summarize(results: "Results", *written: object) -> None:
             "La feuille Contrôles donne les {n} avertissements.",
         )
         print(more.format(n=len(warnings))(spoken))
-    for path in filter(None, written):
+    written(spoken, *files)
+
+
+def written(spoken: Language, *files: object) -> None:
+    for path in filter(None, files):
         print(Text("Written:", "Fichier écrit :")(spoken), path)

@@ -20,7 +20,7 @@ from xlalm.sheets.blocks import (
 from xlalm.sheets.charts import Chart
 from xlalm.sheets.kinds import NO, YES, Term
 from xlalm.sheets.measure import column_widths, wrapped
-from xlalm.sheets.report import Figure, Formula, Page, Table, Value
+from xlalm.sheets.report import FAIL, PASS, Figure, Formula, Page, Table, Value
 from xlalm.text import Language, Text
 
 _PLACEHOLDER = re.compile(r"\{(?:(\w+)\.)?(\w+)(?:@(-?\d+)|#(\d+))?\}")
@@ -104,6 +104,9 @@ class PageLayout:
                     looks = list(looks)
                     looks[column] = styles.CELL.formatted(value.unit.number_format)
                     value = value.value
+                elif value is PASS or value is FAIL:
+                    looks = list(looks)
+                    looks[column] = styles.PASSED if value is PASS else styles.FAILED
                 if isinstance(value, Formula):
                     cells.append(self._linked(value, table, number))
                 else:

@@ -10,6 +10,10 @@ from xlalm.sheets.kinds import Term
 from xlalm.sheets.units import TEXT, Unit
 from xlalm.text import Language, Text
 
+STANDARD_ERROR = Text("Standard error", "Erreur type")
+# A table shows these two in green and red.
+PASS, FAIL = Term("pass", Text("Pass", "Réussi")), Term("fail", Text("FAIL", "ÉCHEC"))
+
 
 @dataclass(frozen=True)
 class Formula:
@@ -138,6 +142,3 @@ def key_figures(
 def _finer(unit: Unit) -> Unit:
     """One more decimal, so that a small error does not show as 0."""
     return Unit(unit.label, unit.number_format.replace(".0", ".00", 1))
-
-
-STANDARD_ERROR = Text("Standard error", "Erreur type")

@@ -1,7 +1,7 @@
 """A finished run, and the sheets that show it: the pages, Checks, Chart data and the Run log."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from xlalm.errors import Problem
@@ -10,10 +10,9 @@ from xlalm.sheets.blocks import Block, Link, SheetLayout, block_name
 from xlalm.sheets.book import Book, Sheet
 from xlalm.sheets.general import TITLE
 from xlalm.sheets.input_layout import about_sheet, settings_sheets, table_sheet
-from xlalm.sheets.kinds import Term
 from xlalm.sheets.measure import FILLER
 from xlalm.sheets.page_layout import PageLayout
-from xlalm.sheets.report import Column, Figure, Report, Table, Value
+from xlalm.sheets.report import FAIL, PASS, Column, Figure, Report, Table, Value
 from xlalm.sheets.values import Inputs
 from xlalm.sheets.watch import CHANGED_COLUMN, watch_block
 from xlalm.text import Language, Text, join
@@ -31,7 +30,6 @@ _WIDTHS = {
     "checks": [92.0, 18.0, 18.0, 18.0, 12.0],
     "log": [60.0, 72.0, 26.0],
 }
-_PASS, _FAIL = Term("pass", Text("Pass", "Réussi")), Term("fail", Text("FAIL", "ÉCHEC"))
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,7 @@ class Result:
             figures = [
                 Figure(v, check.unit) for v in (check.expected, check.actual, check.tolerance)
             ]
-            rows.append([check.label, *figures, _PASS if check.passed else _FAIL])
+            rows.append([check.label, *figures, PASS if check.passed else FAIL])
         passed = sum(check.passed for check in self.report.checks)
         title = Text(
             "{study}: {passed} of {count} checks pass",
@@ -180,11 +178,6 @@ def _checks(study: Result, layout: PageLayout) -> list[Block]:
         stack.append(layout.heading("checks", table, _WIDTHS["checks"]))
         if table.rows:
             stack.append(layout.table("checks", table))
-    for row, check in enumerate(study.report.checks, 1):
-        verdict = styles.PASSED if check.passed else styles.FAILED
-        stack[1].styles[row] = [*stack[1].styles[row][:-1], replace(verdict, align="center")]
-    if study.report.checks:
-        stack[1].styles[0] = [*stack[1].styles[0][:-1], replace(styles.HEADER, align="center")]
     return stack
 
 

@@ -1,0 +1,53 @@
+"""Send blocks of scenarios to a Dask cluster. The figures are the same as from threads."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from xlalm.errors import refuse
+from xlalm.simulation import Runner
+from xlalm.version import VERSION
+
+CONNECT_SECONDS = 15.0
+
+
+@contextmanager
+def on_cluster(runner: Runner, address: str | None) -> Iterator[Runner]:
+    """The same runner on the scheduler at `address`; unchanged if there is none."""
+    if address is None:
+        yield runner
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise refuse(
+            '--scheduler needs Dask. In the xlalm folder, run: pip install ".[dask]"',
+            '--scheduler exige Dask. Dans le dossier de xlalm, lancez : pip install ".[dask]"',
+        ) from None
+    try:
+        # An empty address would start a cluster of its own.
+        client = Client(address.strip() or "none://", timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise refuse(
+            '--scheduler: no Dask scheduler answers at "{address}". Check the address, such as '
+            "tcp://server:8786.",
+            "--scheduler : aucun ordonnanceur Dask ne répond à « {address} ». Vérifiez l'adresse, "
+            "comme tcp://serveur:8786.",
+            address=address,
+        ) from error
+    with client:
+        threads = sum(client.nthreads().values())
+        if not threads or set(client.run(_release, on_error="return").values()) != {_release()}:
+            raise refuse(
+                "--scheduler: the cluster needs at least one worker, and {release} on every one.",
+                "--scheduler : la grappe exige au moins un nœud de calcul, et {release} sur chacun.",
+                release=_release(),
+            )
+        yield replace(runner, executor=client.get_executor(pure=False), workers=2 * threads)
+
+
+def _release() -> str:
+    """numpy may change its random numbers from one release to another."""
+    import numpy as np
+
+    return f"xlalm {VERSION}, numpy {np.__version__}"

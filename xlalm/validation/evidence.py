@@ -1,0 +1,170 @@
+"""The validation workbook: every published figure beside the one computed on this machine."""
+
+import platform
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from xlalm.errors import InputError, Place, Problem
+from xlalm.sheets import units
+from xlalm.sheets.blocks import SheetLayout
+from xlalm.sheets.kinds import Term
+from xlalm.sheets.page_layout import PageLayout
+from xlalm.sheets.report import FAIL, PASS, Column, Figure, Page, Table, Value
+from xlalm.text import Language, Text, join, number
+from xlalm.validation import Comparison, Topic
+from xlalm.version import VERSION
+
+KNOWN = Term("known", Text("Known disagreement", "Écart connu"))
+NOT_RUN = Term("not_run", Text("Not run", "Non exécuté"))
+_TOPIC, _RESULT = (
+    Column("topic", Text("Topic", "Sujet")),
+    Column("result", Text("Result", "Résultat")),
+)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`comparisons` is None for a topic that needs outside data which was not given."""
+
+    topic: Topic
+    comparisons: list[Comparison] | None
+
+    @property
+    def counts(self) -> Counter[Term]:
+        return Counter(map(verdict, self.comparisons or ()))
+
+    @property
+    def result(self) -> Term:
+        if self.comparisons is None:
+            return NOT_RUN
+        return next((term for term in (FAIL, PASS) if self.counts[term]), KNOWN)
+
+
+def verdict(comparison: Comparison) -> Term:
+    if comparison.disagreement:
+        return KNOWN
+    return PASS if comparison.agrees else FAIL
+
+
+def require_data(topics: Sequence[Topic], data: Path) -> None:
+    """A folder that holds none of the files is a mistake, not a choice."""
+    needed = sorted({name for topic in topics for name in topic.needs})
+    if needed and not any((data / name).is_file() for name in needed):
+        empty = Text(
+            "The folder holds none of the outside data. It should hold some of: {names}.",
+            "Le dossier ne contient aucune des données externes. Il devrait contenir : {names}.",
+        )
+        raise InputError(Problem(empty.format(names=join(needed)), Place(f"--data {data}")))
+
+
+def gather(topic: Topic, data: Path | None) -> Evidence:
+    if topic.needs and not (data and all((data / name).is_file() for name in topic.needs)):
+        return Evidence(topic, None)
+    return Evidence(topic, list(topic.compare(data or Path())))
+
+
+def conclusion(evidence: Sequence[Evidence]) -> Text:
+    counts = sum((item.counts for item in evidence), Counter[Term]())
+    words = Text(
+        "Figures within tolerance: {passed}. Failures: {failed}. Shown with a known disagreement: {known}.",
+        "Valeurs dans la tolérance : {passed}. Échecs : {failed}. Présentées avec un écart connu : {known}.",
+    ).format(passed=number(counts[PASS]), failed=number(counts[FAIL]), known=number(counts[KNOWN]))
+    if skipped := sum(item.comparisons is None for item in evidence):
+        words += Text(
+            " Topics not run, for want of outside data (--data): {count}.",
+            " Sujets non exécutés, faute de données externes (--data) : {count}.",
+        ).format(count=skipped)
+    return words
+
+
+def sheets(evidence: Sequence[Evidence], language: Language) -> list[SheetLayout]:
+    reasons = {
+        (item.topic.title, case.disagreement): None
+        for item in evidence
+        for case in item.comparisons or ()
+        if case.disagreement
+    }
+    numbered = {key: position for position, key in enumerate(reasons, 1)}
+    pages = [_summary(evidence, numbered), _figures(evidence, numbered)]
+    machine = [
+        f"xlalm {VERSION}",
+        f"Python {platform.python_version()}",
+        f"numpy {np.__version__}",
+        f"{platform.system()} {platform.machine()}",
+        f"{datetime.now():%Y-%m-%d %H:%M}",
+    ]
+    layout = PageLayout("validation", pages, language, " · ".join(machine))
+    return [layout.sheet(page) for page in pages]
+
+
+def _summary(evidence: Sequence[Evidence], reasons: dict[tuple[Text, Text], int]) -> Page:
+    counted = (PASS, FAIL, KNOWN)
+    topics = Table(
+        "topics",
+        Text("Topics", "Sujets"),
+        [
+            _TOPIC,
+            Column("source", Text("Source", "Source")),
+            _RESULT,
+            *(Column(term.key, term.label, units.COUNT) for term in counted),
+            Column("data", Text("Outside data", "Données externes")),
+        ],
+        [
+            [
+                e.topic.title,
+                e.topic.source,
+                e.result,
+                *(e.counts[t] for t in counted),
+                join(e.topic.needs),
+            ]
+            for e in evidence
+        ],
+    )
+    reason = Text("{n}. {topic}: {why}", "{n}. {topic} : {why}")
+    notes = [reason.format(n=n, topic=topic, why=why) for (topic, why), n in reasons.items()]
+    heading = [Text("Known disagreements and their reasons:", "Écarts connus et leurs raisons :")]
+    title = Text("Validation against published figures", "Validation d'après les valeurs publiées")
+    name = Text("Validation", "Validation")
+    return Page(
+        "summary",
+        name,
+        title,
+        conclusion(evidence),
+        tables=[topics],
+        notes=notes and heading + notes,
+    )
+
+
+def _figures(evidence: Sequence[Evidence], reasons: dict[tuple[Text, Text], int]) -> Page:
+    labels = {
+        "figure": Text("Figure", "Valeur"),
+        "against": Text("Compared with", "Comparée à"),
+        "expected": Text("Published", "Publiée"),
+        "computed": Text("xlalm", "xlalm"),
+        "tolerance": Text("Tolerance", "Tolérance"),
+    }
+    rows: list[list[Value]] = []
+    for item in evidence:
+        for case in item.comparisons or ():
+            reason = reasons[item.topic.title, case.disagreement] if case.disagreement else None
+            # A known disagreement has no tolerance to meet.
+            values = case.expected, case.computed, None if reason else case.tolerance
+            figures = [Figure(value, case.unit) for value in values]
+            rows.append(
+                [item.topic.title, case.figure, case.against, *figures, verdict(case), reason]
+            )
+    columns = [_TOPIC, *(Column(key, label) for key, label in labels.items()), _RESULT]
+    columns.append(Column("reason", Text("Reason", "Raison"), units.YEAR))
+    title = Text("Every figure", "Toutes les valeurs")
+    answer = Text(
+        "Each figure was computed just now, on this machine. The reasons are numbered on the first sheet.",
+        "Chaque valeur vient d'être calculée sur cet ordinateur. Les raisons sont numérotées à la "
+        "première feuille.",
+    )
+    table = Table("figures", Text("Comparisons", "Comparaisons"), columns, rows)
+    return Page("figures", Text("Figures", "Valeurs"), title, answer, tables=[table])
