@@ -1,0 +1,160 @@
+"""A member's commuted value: CIA Standards of Practice, section 3500.
+
+    value = w × (value at the earliest unreduced age) + (1 − w) × (value at the most valuable age)
+
+with w = 1/2 from the 2020 basis on, and 0 before. An indexed pension is never worth less than the
+same pension unindexed (3540.04).
+"""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from xlalm.arrays import Flags, Floats, Integers
+from xlalm.life.annuities import Lives, Pension, annuity_factors, subset
+from xlalm.life.interest import NO_GROWTH, RateSchedule
+from xlalm.life.mortality import MortalityBasis
+
+HALF = 0.5
+
+
+@dataclass(frozen=True)
+class Entitlements:
+    """Yearly amounts before any reduction, and when they may start. An array has a value per life.
+
+    The bridge is reduced and indexed like the pension, and has no guarantee or survivor's share.
+    """
+
+    pension: Floats | float
+    normal_age: Floats | float
+    unreduced_age: Floats | float
+    earliest_age: Floats | float
+    early_reduction: Floats | float = 0.0
+    bridge: Floats | float = 0.0
+    bridge_end_age: Floats | float = 65.0
+    deferred_indexation_end_age: Floats | float = np.inf
+
+    def of(self, lives: Integers | Flags | slice) -> "Entitlements":
+        arrays = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return replace(self, **{name: a[lives] for name, a in arrays if isinstance(a, np.ndarray)})
+
+    def share_paid(self, start_age: Floats) -> Floats:
+        """What the early reduction leaves."""
+        early = np.maximum(self.unreduced_age - start_age, 0.0)
+        return np.maximum(1 - self.early_reduction * early, 0.0)
+
+
+@dataclass(frozen=True)
+class Members:
+    """All that a value depends on. `form` gives the indexation; its start age is not used."""
+
+    lives: Lives
+    entitlements: Entitlements
+    form: Pension
+    interest: RateSchedule
+    mortality: MortalityBasis
+
+    def of(self, rows: Integers | Flags | slice) -> "Members":
+        return Members(
+            subset(self.lives, rows),
+            self.entitlements.of(rows),
+            subset(self.form, rows),
+            self.interest.of(rows),
+            self.mortality,
+        )
+
+    def unindexed(self) -> "Members":
+        flat = replace(self.form, indexation=NO_GROWTH, deferred_indexation=NO_GROWTH)
+        return replace(self, form=flat)
+
+    def deferred_growth(self, start_age: Floats) -> Floats:
+        """What indexation makes of 1 before the pension starts."""
+        until = np.minimum(start_age, self.entitlements.deferred_indexation_end_age)
+        return self.form.deferred_indexation.growth(np.maximum(until - self.lives.age, 0.0))
+
+
+@dataclass(frozen=True)
+class CommutedValues:
+    """By life. Where `floored`, every figure is that of the unindexed pension."""
+
+    value: Floats
+    best_age: Floats
+    best_value: Floats
+    unreduced_age: Floats
+    unreduced_value: Floats
+    floored: Flags
+
+
+def commuted_values(members: Members, unreduced_weight: Floats | float = HALF) -> CommutedValues:
+    """With a weight of 0, the value at the most valuable age alone."""
+    weight = np.broadcast_to(unreduced_weight, members.lives.age.shape)
+    found = _search(members, weight)
+    # Only a negative increase can take a pension below its unindexed value.
+    may_fall = np.zeros(len(weight), dtype=bool)
+    for schedule in (members.form.indexation, members.form.deferred_indexation):
+        may_fall |= (schedule.rates < 0).any(axis=-1)
+    if may_fall.any():
+        rows = np.flatnonzero(may_fall)
+        flat = _search(members.of(rows).unindexed(), weight[rows])
+        higher = flat.value > found.value[rows]
+        for field in fields(found):
+            getattr(found, field.name)[rows[higher]] = getattr(flat, field.name)[higher]
+        found.floored[rows[higher]] = True
+    return found
+
+
+def commencement_ages(members: Members) -> Floats:
+    """The ages to try, a row for each life; the last is the earliest unreduced age.
+
+    They are the whole ages still to come from the earliest to the normal age, and the present age
+    if eligible. A row repeats an age where it has fewer than the others.
+    """
+    age, terms = members.lives.age, members.entitlements
+    first, last = np.maximum(age, terms.earliest_age), np.maximum(age, terms.normal_age)
+    steps = np.arange(int(np.max(np.ceil(last) - np.floor(first), initial=0)) + 1)
+    ages = np.clip(np.floor(first)[:, None] + steps, first[:, None], last[:, None])
+    return np.column_stack([ages, np.clip(terms.unreduced_age, first, last)])
+
+
+def values_at(members: Members, start_age: Floats) -> Floats:
+    """The value of each life's pension and bridge if they start at the given age, or now if past."""
+    return np.add(*pension_and_bridge_values(members, start_age))
+
+
+def pension_and_bridge_values(members: Members, start_age: Floats) -> tuple[Floats, Floats]:
+    terms = members.entitlements
+    start = np.maximum(start_age, members.lives.age)
+    paid = terms.share_paid(start) * members.deferred_growth(start)
+    form = replace(members.form, start_age=start, deferred_indexation=NO_GROWTH)
+    lifetime = _factors(replace(members, form=form))
+    temporary = np.zeros(len(start))
+    bridged = (terms.bridge * paid > 0) & (start < terms.bridge_end_age)
+    if bridged.any():
+        form = replace(form, end_age=terms.bridge_end_age, guarantee=0.0, survivor=0.0)
+        temporary[bridged] = _factors(replace(members, form=form).of(bridged))
+    return terms.pension * paid * lifetime, terms.bridge * paid * temporary
+
+
+def _factors(members: Members) -> Floats:
+    return annuity_factors(members.lives, members.form, members.interest, members.mortality)
+
+
+def _search(members: Members, weight: Floats) -> CommutedValues:
+    ages = commencement_ages(members)
+    is_new = np.diff(ages, axis=1, prepend=-1.0) != 0
+    is_new[:, -1] = (ages[:, :-1] != ages[:, -1:]).all(axis=1)
+    values = np.full(ages.shape, -np.inf)
+    values[is_new] = values_at(members.of(np.nonzero(is_new)[0]), ages[is_new])
+    lives, best = np.arange(len(ages)), values.argmax(axis=1)
+    at_best, at_unreduced = (
+        values[lives, best],
+        values[lives, (ages == ages[:, -1:]).argmax(axis=1)],
+    )
+    return CommutedValues(
+        value=weight * at_unreduced + (1 - weight) * at_best,
+        best_age=ages[lives, best],
+        best_value=at_best,
+        unreduced_age=ages[:, -1].copy(),
+        unreduced_value=at_unreduced,
+        floored=np.zeros(len(ages), dtype=bool),
+    )
