@@ -1,0 +1,51 @@
+"""Asset classes beyond bonds and equities: property, infrastructure, credit.
+
+    1 + return = (1 + cash return) × exp(premium + volatility × Z)
+
+The shocks Z are correlated with each other and with the equity shock of the generator in use.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlalm.arrays import Floats
+from xlalm.markets.series import combined, lower_root
+from xlalm.simulation import Block
+
+
+@dataclass(frozen=True)
+class FurtherClass:
+    name: str
+    premium: float
+    volatility: float
+    equity_correlation: float = 0.0
+
+
+@dataclass(frozen=True)
+class FurtherClasses:
+    """Without `correlations` among them, the classes are linked through equities alone."""
+
+    classes: tuple[FurtherClass, ...] = ()
+    correlations: tuple[tuple[float, ...], ...] | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(entry.name for entry in self.classes)
+
+    @property
+    def matrix(self) -> Floats:
+        """The correlations of the shocks: equities first, then the classes."""
+        links = np.array([1.0, *(entry.equity_correlation for entry in self.classes)])
+        matrix = np.outer(links, links)
+        if self.correlations:
+            matrix[1:, 1:] = self.correlations
+        np.fill_diagonal(matrix, 1.0)
+        return matrix
+
+    def log_excess(self, name: str, block: Block, equity_shocks: Floats) -> Floats:
+        """The log return over cash, by year and scenario."""
+        index = self.names.index(name)
+        own = [block.normals(f"class {n}", len(equity_shocks)) for n in self.names[: index + 1]]
+        shocks = combined(lower_root(self.matrix)[index + 1], [equity_shocks, *own])
+        return self.classes[index].premium + self.classes[index].volatility * shocks

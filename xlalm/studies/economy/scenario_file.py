@@ -1,0 +1,162 @@
+"""A firm's own scenarios: one row for each scenario and year, one column for each variable."""
+
+from typing import Any
+
+import numpy as np
+
+from xlalm.arrays import Floats, Integers
+from xlalm.errors import InputError, Problem
+from xlalm.markets.scenarios import DURATIONS, FLOWS, LEVELS, YIELDS
+from xlalm.markets.supplied import Supplied
+from xlalm.sheets.declarations import Field, TableInput
+from xlalm.sheets.kinds import Number, Whole, Words
+from xlalm.sheets.units import RATE, YEARS
+from xlalm.sheets.values import Rows
+from xlalm.simulation import MAX_YEARS
+from xlalm.studies.economy.variables import VARIABLES
+from xlalm.text import Text, join, percent, suggestion
+
+SCENARIO = Field(
+    "scenario",
+    Words(),
+    Text("Scenario", "Scénario"),
+    Text("A number or a name.", "Un numéro ou un nom."),
+    aliases=("trial", "path", "simulation"),
+)
+YEAR = Field(
+    "year",
+    Whole(0, MAX_YEARS),
+    Text("Year", "Année"),
+    Text("0 for today, then 1, 2, 3…", "0 pour aujourd'hui, puis 1, 2, 3…"),
+    aliases=("time", "an"),
+)
+# Wide enough for the tail of any generator. A whole column in per cent is caught by its median.
+_RETURN = Number(-1, 1e6, RATE)
+_TYPICAL_LIMIT = 0.4
+_NEEDED = ("long_yield", "equities")
+_MOST_LISTED = 20
+
+
+def _column(name: str) -> Field[Any]:
+    if name in DURATIONS:
+        kind, words = Number(0, 1e6, YEARS), Text("At the year's end.", "À la fin de l'année.")
+    elif name in YIELDS:
+        kind, words = Number(-1, 1e6, RATE), Text("At the year's end.", "À la fin de l'année.")
+    else:
+        kind = _RETURN
+        words = Text("Over the year. Blank in year 0.", "Sur l'année. Vide à l'année 0.")
+    term = VARIABLES[name]
+    return Field(name, kind, term.label, words, aliases=term.aliases).optional()
+
+
+SCENARIO_FILE = TableInput(
+    "scenario_file",
+    Text("Scenario file", "Fichier de scénarios"),
+    Text(
+        'Your own scenarios, used when the economy is "scenario file". One row for each scenario '
+        "and year from 0, with rates as fractions. The long yield and equities are required. Any "
+        "further column is an asset class.",
+        "Vos propres scénarios, utilisés quand l'économie est « fichier de scénarios ». Une ligne "
+        "par scénario et par année à partir de 0, les taux en fractions. Le taux à long terme et "
+        "les actions sont requis. Toute autre colonne est une catégorie d'actif.",
+    ),
+    (SCENARIO, YEAR, *map(_column, (*FLOWS, *LEVELS))),
+    unique=(SCENARIO.key, YEAR.key),
+    other_columns=_RETURN,
+    shown=(SCENARIO.key, YEAR.key, "inflation", "universe_bonds", *_NEEDED),
+)
+
+
+def supplied_from(rows: Rows) -> Supplied:
+    """Scenarios keep the order in which they first appear."""
+    order = {name: index for index, name in enumerate(dict.fromkeys(rows[SCENARIO]))}
+    years, scenarios = np.array(rows[YEAR]), np.array([order[name] for name in rows[SCENARIO]])
+    # The row of each year and scenario.
+    position = np.full((max(years.max(), 1) + 1, len(order)), -1)
+    position[years, scenarios] = np.arange(len(rows))
+    problems = _missing_years(rows, position, list(order))
+    variables = {}
+    for field in rows.fields[2:]:
+        column = np.array(rows[field], dtype=float)
+        if not np.isnan(column).all():
+            held = position if field.key in LEVELS else position[1:]
+            variables[field.key] = column[held]
+            problems += _faults(rows, field, column, years)
+        elif field.key in _NEEDED:
+            needed = Text(
+                'The column "{label}" ({key}) is missing or empty. Add it, or correct its heading.',
+                "La colonne « {label} » ({key}) manque ou est vide. Ajoutez-la ou corrigez son titre.",
+            )
+            problems.append(rows.problem(needed.format(label=field.label, key=field.key)))
+    if problems:
+        raise InputError(*problems)
+    return Supplied(variables)
+
+
+def misspelt_columns(rows: Rows) -> list[Problem]:
+    """A misspelt variable would pass for an asset class, and a constant would take its place."""
+    absent = [f.key for f in SCENARIO_FILE.columns if f.key not in rows.column_numbers]
+    words = Text(
+        'The column "{name}" is read as an asset class.{nearest}',
+        "La colonne « {name} » est lue comme une catégorie d'actif.{nearest}",
+    )
+    hints = ((field.key, suggestion(field.key, absent)) for field in rows.others)
+    return [
+        rows.problem(words.format(name=name, nearest=hint), warning=True)
+        for name, hint in hints
+        if hint.en
+    ]
+
+
+def _missing_years(rows: Rows, position: Integers, names: list[str]) -> list[Problem]:
+    gapped = np.flatnonzero((position < 0).any(axis=0))
+    words = Text(
+        "Scenario {name} has no row for year {years}. Every scenario needs each year from 0 to "
+        "{last}; {count} of them fall short.",
+        "Le scénario {name} n'a pas de ligne pour l'année {years}. Chaque scénario exige toutes les "
+        "années de 0 à {last}; il en manque dans {count} d'entre eux.",
+    )
+    return [
+        rows.problem(
+            words.format(
+                name=names[n],
+                years=join(np.flatnonzero(position[:, n] < 0)),
+                last=len(position) - 1,
+                count=len(gapped),
+            ),
+            int(position[:, n].max()),
+            YEAR,
+        )
+        for n in gapped[:_MOST_LISTED]
+    ]
+
+
+def _faults(rows: Rows, field: Field[Any], column: Floats, years: Integers) -> list[Problem]:
+    used = (years > 0) | (field.key in LEVELS)
+    blank, problems = np.isnan(column), []
+    if (missing := np.flatnonzero(blank & used)).size:
+        gap = Text(
+            "A value is missing, here and in {count} other rows. Fill the whole column, or remove it.",
+            "Il manque une valeur, ici et dans {count} autres lignes. Remplissez toute la colonne "
+            "ou supprimez-la.",
+        )
+        problems.append(rows.problem(gap.format(count=missing.size - 1), int(missing[0]), field))
+    if (early := np.flatnonzero(~blank & ~used & (column != 0))).size:
+        start = Text(
+            "Year 0 is today and has no return or growth. Clear it: the first year's goes in year 1.",
+            "L'année 0 est aujourd'hui et n'a ni rendement ni croissance. Videz la cellule : la "
+            "première année va à l'année 1.",
+        )
+        problems.append(rows.problem(start, int(early[0]), field))
+    filled = np.flatnonzero(~blank & used)
+    typical = float(np.median(column[filled])) if filled.size else 0.0
+    if field.key not in DURATIONS and typical > _TYPICAL_LIMIT:
+        scale = Text(
+            "The column's median is {median}. Give rates as fractions: 0.04 for 4%, not 4 or 1.04.",
+            "La médiane de la colonne est de {median}. Donnez les taux en fractions : 0,04 pour 4 %, "
+            "et non 4 ou 1,04.",
+        )
+        problems.append(
+            rows.problem(scale.format(median=percent(typical, 0)), int(filled[0]), field)
+        )
+    return problems
