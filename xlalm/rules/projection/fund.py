@@ -1,0 +1,221 @@
+"""The fund under one strategy and one funding regime, in every scenario at once.
+
+A′ = A × (1 + R) + cash flow × (1 + R/2)       cash flow = contributions − benefits − fees
+R = mix return + notional/A × (fixed leg's return − floating leg's return)
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from xlalm.arrays import Flags, Floats, Integers
+from xlalm.rules.funding_outcomes import SolvedPfad, solve_pfads
+from xlalm.rules.funding_regimes import (
+    Contributions,
+    Funding,
+    Position,
+    Regime,
+    mid_year_annuities,
+)
+from xlalm.rules.projection.liabilities import Amounts, Conditional, Indexing, Liabilities
+from xlalm.rules.projection.pfad import Pfad, PfadTerms
+from xlalm.rules.projection.strategy import Markets, Strategy, swap_notional
+
+
+@dataclass(frozen=True)
+class Terms:
+    """`fees` are a share of opening assets. Year 0 is always one of the `valuation_years`."""
+
+    assets: float
+    regime: Regime
+    valuation_years: frozenset[int]
+    fees: float = 0.0
+    pfad: PfadTerms = field(default_factory=PfadTerms)
+    conditional: Conditional | None = None
+
+
+@dataclass(frozen=True)
+class Year:
+    """One year, by scenario. `unpaid` is what a fund that has run out could not pay."""
+
+    opening_assets: Floats
+    opening: Amounts
+    pfad: Floats
+    contributions: Contributions
+    fees: Floats
+    shares: dict[str, Floats]
+    notional: Floats
+    mix_return: Floats
+    asset_return: Floats
+    liability_return: Floats
+    unpaid: Floats
+    assets: Floats
+    closing: Amounts
+    funded_ratio: Floats
+    solvency_ratio: Floats
+    run_out: Flags
+
+
+@dataclass(frozen=True)
+class Fund:
+    terms: Terms
+    markets: Markets
+    liabilities: Liabilities
+
+    def ratios(self, assets: Floats, amounts: Amounts) -> tuple[Floats, Floats]:
+        """The funded ratio and the solvency ratio."""
+        available = np.maximum(assets - self.liabilities.windup_expenses, 0.0)
+        return assets / amounts.going_concern, available / amounts.solvency
+
+    def opening(self) -> tuple[Floats, Amounts]:
+        assets = np.full(self.liabilities.scenarios, self.terms.assets)
+        return assets, Amounts(*self.liabilities.amounts[0])
+
+    def project(self, strategy: Strategy) -> Iterator[Year]:
+        terms, markets, liabilities = self.terms, self.markets, self.liabilities
+        funding, indexing = Funding(terms.regime), self._indexing()
+        rule = terms.regime.pfad_rule
+        provision = Pfad(rule, terms.pfad, strategy, markets, liabilities, terms.assets, terms.fees)
+        assets, amounts = self.opening()
+        funded, solvent = self.ratios(assets, amounts)
+        progress, pfad, run_out = np.zeros(1), np.zeros(1), np.zeros(assets.size, dtype=bool)
+        for year in range(liabilities.years):
+            if strategy.glide:
+                progress = strategy.glide.progress(year, funded, solvent, progress)
+            if year == 0 or year in terms.valuation_years:
+                pfad = provision.at(year, progress)
+                funding.revalue(year, self._position(year, assets, amounts), pfad)
+            paid = funding.pay(year, liabilities.payroll[year], liabilities.employee[year])
+
+            shares = strategy.shares(progress)
+            wanted = strategy.hedge(progress) * amounts.dollar_duration
+            held = assets * markets.mix_duration(year, shares)
+            notional = swap_notional(wanted, held, markets.swap_duration[year]) * (assets > 0)
+            mix_return = markets.mix_return(year, shares)
+            earned = mix_return + notional / np.maximum(assets, 1e-9) * markets.swap_return[year]
+
+            fees = terms.fees * assets
+            flow = paid.employer + paid.employee - amounts.benefits - fees
+            balance = assets * (1 + earned) + flow * (1 + earned / 2)
+            if liabilities.benefit_time != 0.5:
+                balance -= amounts.benefits * earned * (0.5 - liabilities.benefit_time)
+            run_out = run_out | (balance < 0)
+            closing_assets = np.where(run_out, 0.0, balance)
+
+            if indexing:
+                owed = indexing.close_year(year, closing_assets)
+                closing = indexing.amounts(year + 1)
+            else:
+                owed, closing = liabilities.returns[year], Amounts(*liabilities.amounts[year + 1])
+            funded, solvent = self.ratios(closing_assets, closing)
+            yield Year(
+                opening_assets=assets,
+                opening=amounts,
+                pfad=pfad,
+                contributions=paid,
+                fees=fees,
+                shares=shares,
+                notional=notional,
+                mix_return=mix_return,
+                asset_return=earned,
+                liability_return=owed,
+                unpaid=closing_assets - balance,
+                assets=closing_assets,
+                closing=closing,
+                funded_ratio=funded,
+                solvency_ratio=solvent,
+                run_out=run_out,
+            )
+            assets, amounts = closing_assets, closing
+
+    def paths(self, strategy: Strategy) -> "Paths":
+        rows = np.empty((4, self.liabilities.years, self.liabilities.scenarios))
+        run_out = np.zeros(self.liabilities.years)
+        for index, year in enumerate(self.project(strategy)):
+            rows[0, index], rows[1, index] = year.funded_ratio, year.solvency_ratio
+            rows[2, index] = year.asset_return - year.liability_return
+            rows[3, index] = year.contributions.employer
+            run_out[index] = np.count_nonzero(year.run_out) / year.run_out.size
+        funded, solvency, excess, employer = rows
+        with_pay = self.years_with_pay
+        rate = employer[:with_pay] / self.liabilities.payroll[:with_pay]
+        return Paths(funded, solvency, excess, employer, rate, run_out)
+
+    def solve_pfads(self, strategy: Strategy, confidences: list[float]) -> list[SolvedPfad | None]:
+        """The least PfAD, in place of the regime's, that ends fully funded with each confidence."""
+
+        def final_ratios(pfads: Floats, _: Integers) -> Iterator[Floats]:
+            for pfad in pfads:
+                terms = replace(self.terms, pfad=PfadTerms(float(pfad)))
+                yield replace(self, terms=terms).paths(strategy).funded_ratio[-1]
+
+        return solve_pfads(final_ratios, confidences)
+
+    @cached_property
+    def years_with_pay(self) -> int:
+        """Once the last member has left, contributions are no share of any pay."""
+        return int(np.cumprod(self.liabilities.payroll.min(axis=1) > 0).sum())
+
+    @cached_property
+    def _annuities(self) -> dict[int, tuple[Floats, Floats]]:
+        """By valuation year; the same for every strategy."""
+        regime, liabilities = self.terms.regime, self.liabilities
+        return {
+            year: (
+                mid_year_annuities(regime.going_concern_years, _once(going_concern)),
+                mid_year_annuities(regime.solvency_years, liabilities.solvency_rate[year]),
+            )
+            for year, going_concern in enumerate(liabilities.going_concern_rate)
+            if year == 0 or year in self.terms.valuation_years
+        }
+
+    def _position(self, year: int, assets: Floats, amounts: Amounts) -> Position:
+        liabilities = self.liabilities
+        interest = liabilities.mid_year_interest[year]
+        base, loaded = amounts.going_concern, liabilities.normal_cost[year] * interest
+        cost = loaded
+        if not self.terms.regime.pfad_on_indexation:
+            base, loaded = amounts.unindexed, liabilities.unindexed_cost[year] * interest
+        return Position(
+            assets,
+            amounts.going_concern,
+            cost,
+            base,
+            loaded,
+            amounts.solvency,
+            liabilities.windup_expenses,
+            liabilities.payroll[year],
+            *self._annuities[year],
+        )
+
+    def _indexing(self) -> Indexing | None:
+        terms, pensions = self.terms.conditional, self.liabilities.pensions
+        if terms is None or pensions is None:
+            return None
+        return Indexing(terms, self.liabilities, pensions, self.markets.inflation)
+
+
+@dataclass(frozen=True)
+class Paths:
+    """By year and scenario: ratios at each year's end, and flows over the year.
+
+    `employer_rate` stops at the last year with a payroll. `run_out` is a share of scenarios, by year.
+    """
+
+    funded_ratio: Floats
+    solvency_ratio: Floats
+    excess_return: Floats
+    employer: Floats
+    employer_rate: Floats
+    run_out: Floats
+
+    @property
+    def variables(self) -> dict[str, Floats]:
+        return {name: values for name, values in vars(self).items() if name != "run_out"}
+
+
+def _once(rates: Floats) -> Floats:
+    """A rate that is the same in every scenario, as one value."""
+    return rates[:1] if (rates == rates[0]).all() else rates
