@@ -1,5 +1,6 @@
 """Bad input: what is wrong, where, and how to fix it."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -83,6 +84,17 @@ class InputError(ValueError):
 def refuse(en: str, fr: str, **values: object) -> InputError:
     """The error to raise for one problem."""
     return InputError(Text(en, fr).format(**values))
+
+
+def system_reason(error: OSError) -> Text:
+    """Why a file could not be read or written. The system's own words come in one language."""
+    reasons: dict[int | None, Text] = {
+        errno.ENOENT: Text("it does not exist", "il n'existe pas"),
+        errno.EACCES: Text("it is in use or read-only", "il est utilisé ou en lecture seule"),
+        errno.EISDIR: Text("it is a folder", "c'est un dossier"),
+        errno.ENOSPC: Text("the disk is full", "le disque est plein"),
+    }
+    return reasons.get(error.errno, same(error.strerror or str(error)))
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from xlalm.errors import InputError, Place, Problem, speaking
+from xlalm.errors import InputError, Place, Problem, refuse, speaking
 from xlalm.sheets.book import Book, Entry
 from xlalm.sheets.cells import Dialect, Grid, as_range, grid_from_records, shown
 from xlalm.sheets.declarations import Field, TableInput
@@ -88,7 +88,13 @@ def run(book: Book, request: Request | None = None, runner: Runner | None = None
         for study in checked.chosen:
             inputs = checked.inputs[study.name]
             inputs.warnings += checked.general.warnings
-            report = study.run(inputs, runner or Runner())
+            try:
+                report = study.run(inputs, runner or Runner())
+            except MemoryError:
+                raise refuse(
+                    "The machine ran out of memory. Ask for fewer scenarios, years or cases.",
+                    "L'ordinateur a manqué de mémoire. Réduisez le nombre de scénarios, d'années ou de cas.",
+                ) from None
             results.append(Result(study.name, study.title, inputs, report))
     return Results(
         checked.book,

@@ -90,6 +90,11 @@ def require_memory(needed_bytes: float) -> None:
     import psutil
 
     installed = psutil.virtual_memory().total
+    if (
+        hasattr(psutil, "RLIMIT_AS")
+        and (allowed := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0
+    ):
+        installed = min(installed, allowed)
     if needed_bytes > installed:
         raise refuse(
             "This run needs about {needed} GB of memory and the machine has {installed} GB. "

@@ -131,6 +131,7 @@ class SheetLayout:
     role: Literal["about", "input", "output", "record", "hidden"] = "output"
     frozen_rows: int = 0
     member_level: bool = False
+    one_page: bool = False
 
     def placed(self) -> list[tuple[int, Block]]:
         """Each block with its first row."""

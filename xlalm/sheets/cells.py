@@ -10,6 +10,10 @@ from xlalm.errors import Place, refuse
 from xlalm.text import Text, join, same
 
 MAX_ROWS = 1_000_000
+TOO_MANY_ROWS = Text(
+    "The table has more than 1,000,000 rows. Split it, or group its rows.",
+    "La table dépasse 1 000 000 de lignes. Divisez-la ou regroupez ses lignes.",
+)
 # Excel hands over its error number n as this integer plus n.
 _COM_ERROR_BASE = -2146828288
 _ERROR_NAMES = {

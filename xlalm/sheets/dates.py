@@ -79,6 +79,21 @@ def proven_order(cells: Iterable[object]) -> str | None:
     return "mixed" if len(orders) > 1 else next(iter(orders), None)
 
 
+def first_swapped(cells: list[object]) -> int | None:
+    """The first date that a spreadsheet of the other order may have converted wrongly.
+
+    Opening 03/04/1960 and 23/04/1960 as month/day turns the first into 4 March and leaves the
+    second as text: every true date then has a day up to 12, and no text date could be converted.
+    """
+    days = {index: cell for index, cell in enumerate(cells) if isinstance(cell, date)}
+    if not days or any(day.day > 12 for day in days.values()):
+        return None
+    readings = [len(_readings(_parts(cell))) for cell in cells if isinstance(cell, str)]
+    if 1 not in readings or 2 in readings:
+        return None
+    return next((index for index, day in days.items() if day.day != day.month), None)
+
+
 def _from_number(value: float, dialect: Dialect) -> date | None:
     if _FIRST_SERIAL <= value <= _LAST_SERIAL:
         return _EPOCH[dialect.date1904] + timedelta(days=int(value))

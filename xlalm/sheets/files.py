@@ -13,15 +13,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from xlalm.errors import InputError, Place, Problem
+from xlalm.errors import InputError, Place, Problem, system_reason
 from xlalm.sheets.blocks import NAME_PREFIX
 from xlalm.sheets.book import Book, Sheet
-from xlalm.sheets.cells import Grid, NoStoredValue
+from xlalm.sheets.cells import MAX_ROWS, TOO_MANY_ROWS, Grid, NoStoredValue
 from xlalm.sheets.declarations import TableInput
 from xlalm.sheets.tables import HEADER_DEPTH, find_header
 from xlalm.text import Text, join
 
 MAX_BYTES = 1_000_000_000
+_MOST_LINES = MAX_ROWS + HEADER_DEPTH
+_SHEET_ROWS, _MOST_CELLS = 2**20, 50_000_000
 _ZIP, _COMPOUND = b"PK", b"\xd0\xcf\x11\xe0"
 _DAMAGED = Text(
     "The file is damaged or is not an .xlsx workbook. Open it in a spreadsheet and save it as .xlsx.",
@@ -31,6 +33,11 @@ _DAMAGED = Text(
 _TOO_LARGE = Text(
     "The file holds more than 1 GB. Remove the sheets or rows that the study does not need.",
     "Le fichier contient plus de 1 Go. Supprimez les feuilles ou les lignes inutiles à l'étude.",
+)
+_TOO_SPREAD = Text(
+    "The sheet spans more than 50 million cells. Delete the rows and columns beyond its table.",
+    "La feuille s'étend sur plus de 50 millions de cellules. Supprimez les lignes et les colonnes "
+    "au-delà de sa table.",
 )
 
 
@@ -50,6 +57,8 @@ def read_grid(path: Path, table: TableInput) -> Grid:
         return Grid(path.name, [[content]])
     try:
         return Grid(path.name, split_text(_decode(path, content)))
+    except InputError as error:
+        raise InputError(*error.at(Place(path.name))) from None
     except csv.Error as error:
         unclosed = Text(
             "The text cannot be split into columns ({error}). Look for a quote left open.",
@@ -77,7 +86,14 @@ def split_text(text: str) -> list[list[object]]:
         separator = "\t"
     lines = io.StringIO(text, newline="")
     rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    return [list(row) for row in rows]
+    table: list[list[object]] = []
+    filled = 0
+    for row in rows:
+        table.append(list(row))
+        filled += any(row)
+        if filled > _MOST_LINES or len(table) > 2 * _MOST_LINES:
+            raise InputError(TOO_MANY_ROWS)
+    return table
 
 
 def _decode(path: Path, content: bytes) -> str:
@@ -128,7 +144,7 @@ def _content(path: Path) -> bytes:
             "The file cannot be opened ({reason}). Check its name and folder.",
             "Le fichier ne peut être ouvert ({reason}). Vérifiez son nom et son dossier.",
         )
-        problem = Problem(unreadable.format(reason=error.strerror), Place(str(path)))
+        problem = Problem(unreadable.format(reason=system_reason(error)), Place(str(path)))
         raise InputError(problem) from error
 
 
@@ -186,10 +202,18 @@ def _rows(path: Path, archive: zipfile.ZipFile, sheet: Any, most: int | None) ->
     with _reading(path):
         # Some programs store a wrong size, and rows beyond it would be lost.
         sheet.reset_dimensions()
-        rows = [list(row) for row in sheet.iter_rows(max_row=most, values_only=True)]
-        if most is None:
-            for row, column in _uncalculated(archive.read(sheet._worksheet_path)):
-                rows[row][column] = NoStoredValue()
+        xml = b"" if most else archive.read(sheet._worksheet_path)
+        # Counting in the bytes takes a moment, and parsing a million rows a minute.
+        if min(xml.count(b"</row>"), xml.count(b"</v>") + xml.count(b"</is>")) > _MOST_LINES:
+            raise InputError(Problem(TOO_MANY_ROWS, Place(sheet.title, is_sheet=True)))
+        rows, cells = [], 0
+        for row in sheet.iter_rows(max_row=most, values_only=True):
+            rows.append(list(row))
+            cells += len(row)
+            if cells > _MOST_CELLS or len(rows) > _SHEET_ROWS:
+                raise InputError(Problem(_TOO_SPREAD, Place(sheet.title, is_sheet=True)))
+        for number, column in _uncalculated(xml):
+            rows[number][column] = NoStoredValue()
         return rows
 
 

@@ -21,6 +21,8 @@ from xlalm.text import Language, Text, fold, join, percent, say, suggestion
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 MAX_TEXT = 32_000
+# Characters that a workbook cannot hold.
+_INVISIBLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Kind(ABC, Generic[T_co]):
@@ -86,7 +88,7 @@ class Number(Kind[float]):
         value = parse_number(cell, dialect)
         if self._holds(value):
             return value
-        if self._is_fraction and self._holds(value / 100) and "%" not in str(cell):
+        if self.unit.is_percent and self._holds(value / 100) and "%" not in str(cell):
             hint = Text(
                 " Rates are fractions: for {percent}, type the % sign or {fraction}.",
                 " Les taux sont des fractions : pour {percent}, tapez le signe % ou {fraction}.",
@@ -98,7 +100,7 @@ class Number(Kind[float]):
 
     @property
     def allowed(self) -> Text:
-        low, high = (percent(b) if self._is_fraction else b * 1.0 for b in (self.low, self.high))
+        low, high = (percent(b) if self.unit.is_percent else b * 1.0 for b in (self.low, self.high))
         if self.exclusive:
             between = Text(
                 "a number above {low} and below {high}",
@@ -113,10 +115,6 @@ class Number(Kind[float]):
 
     def validation(self, language: Language) -> dict[str, object]:
         return _between("decimal", self.low, self.high)
-
-    @property
-    def _is_fraction(self) -> bool:
-        return self.unit.number_format.endswith("%")
 
     def _holds(self, value: float) -> bool:
         return self.low < value < self.high if self.exclusive else self.low <= value <= self.high
@@ -252,7 +250,13 @@ class Words(Kind[str]):
     """A name or an identifier, kept as typed."""
 
     def parse(self, cell: object, dialect: Dialect) -> str:
-        words = as_text(cell)
+        words = as_text(cell).replace("_x000D_", "").replace("\r", "").strip()
+        if _INVISIBLE.search(words):
+            hint = Text(
+                " It holds an invisible control character.",
+                " Il contient un caractère de contrôle invisible.",
+            )
+            raise self.not_allowed(_INVISIBLE.sub("?", words), hint)
         if len(words) > MAX_TEXT:
             raise self.not_allowed(cell, Text(" It is too long.", " Il est trop long."))
         return words
@@ -325,7 +329,7 @@ def spell(kind: Kind[T], value: T, language: Language) -> str:
     """A value as words that read back the same."""
     cell = kind.write(value, language)
     if isinstance(cell, float):
-        is_percent = kind.unit.number_format.endswith("%")
+        is_percent = kind.unit.is_percent
         digits = f"{cell * 100 if is_percent else cell:.15g}"
         if is_percent:
             return say(Text(f"{digits}%", f"{digits.replace('.', ',')} %"), language)

@@ -81,7 +81,7 @@ class PageLayout:
             for note in page.notes:
                 paragraph(stack[-1], note(self.language), styles.NOTE, widths)
         layout = SheetLayout(page.name(self.language), stack, widths)
-        layout.member_level = page.member_level
+        layout.member_level, layout.one_page = page.member_level, page.one_page
         is_listing = len(page.tables) == 1 and not page.charts and not page.figures
         layout.frozen_rows = layout.placed()[3][0] + 1 if is_listing else 3
         return layout

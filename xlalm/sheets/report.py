@@ -70,6 +70,7 @@ class Page:
 
     `name` is the sheet's: at most 31 characters, and unlike that of any other sheet.
     A `member_level` page shows individual members, and a client copy can leave it out.
+    With `one_page`, it prints on a single upright page.
     """
 
     key: str
@@ -81,6 +82,7 @@ class Page:
     tables: Sequence[Table] = ()
     notes: Sequence[Text] = ()
     member_level: bool = False
+    one_page: bool = False
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from xlalm.errors import InputError, Place, Problem
+from xlalm.errors import InputError, Place, Problem, system_reason
 from xlalm.text import Text
 
 _CANNOT_SAVE = Text(
@@ -31,7 +31,7 @@ def save(files: Mapping[Path, bytes]) -> None:
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:
-        problem = Problem(_CANNOT_SAVE.format(reason=error.strerror), Place(str(path)))
+        problem = Problem(_CANNOT_SAVE.format(reason=system_reason(error)), Place(str(path)))
         raise InputError(problem) from error
     finally:
         for draft in drafts.values():
@@ -48,5 +48,5 @@ def make_folder(folder: Path) -> None:
             "Le dossier ne peut être créé ({reason}). Choisissez-en un autre.",
         )
         raise InputError(
-            Problem(failed.format(reason=error.strerror), Place(str(folder)))
+            Problem(failed.format(reason=system_reason(error)), Place(str(folder)))
         ) from error

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from xlalm.errors import InputError, Problem
-from xlalm.sheets.cells import MAX_ROWS, Dialect, Grid, as_text, cell_at, is_blank, shown
-from xlalm.sheets.dates import proven_order
+from xlalm.sheets.cells import Dialect, Grid, as_text, cell_at, is_blank, shown
+from xlalm.sheets.dates import first_swapped, proven_order
 from xlalm.sheets.declarations import Field, TableInput
 from xlalm.sheets.numbers import proven_mark
+from xlalm.sheets.table_rows import Columns, data_rows
 from xlalm.sheets.values import UNREADABLE, Rows
-from xlalm.text import Text, fold, join, number, same, suggestion
+from xlalm.text import Text, fold, join, same, suggestion
 
 HEADER_DEPTH = 200
-_TOTALS = {"total", "totals", "totaux", "grandtotal", "totalgeneral"}
-Columns = dict[int, Field[Any]]
 
 
 def find_header(grid: Grid, table: TableInput) -> int | None:
@@ -58,13 +57,7 @@ def _read(grid: Grid, table: TableInput, preferred: Dialect) -> tuple[Rows, list
         )
         raise InputError(missing.format(columns=join(field.label for field in table.columns)))
     columns, problems = _match_columns(grid, table, header)
-    numbers = list(_data_rows(grid, header, columns, problems))
-    if len(numbers) > MAX_ROWS:
-        limit = Text(
-            "The table has more than {limit} rows. Split it, or group its rows.",
-            "La table dépasse {limit} lignes. Divisez-la ou regroupez ses lignes.",
-        )
-        raise InputError(limit.format(limit=number(MAX_ROWS)))
+    numbers = data_rows(grid, header, columns, problems)
     body = [grid.rows[index] for index in numbers]
     cells = {column: [cell_at(row, column) for row in body] for column in columns}
     dialect = _dialect(grid, columns, cells, preferred)
@@ -86,6 +79,8 @@ def _read(grid: Grid, table: TableInput, preferred: Dialect) -> tuple[Rows, list
         for index, error in errors:
             faults += error.at(grid.place(numbers[index], column), field.label)
             unreadable.add(field.key)
+        if doubt := _doubt(field, grid.rows[header][column], cells[column]):
+            faults.append(Problem(doubt[1], grid.place(numbers[doubt[0]], column), field.label))
     others = tuple(field for field in columns.values() if field not in table.columns)
     positions = {field.key: column for column, field in columns.items()}
     rows = Rows(table, grid, values, numbers, positions, others, frozenset(unreadable))
@@ -110,6 +105,31 @@ def _read_column(
             values.append(UNREADABLE)
             errors.append((index, error))
     return values, errors
+
+
+def _doubt(field: Field[Any], heading: object, cells: list[object]) -> tuple[int, Text] | None:
+    """A column whose cells each read well, but which as a whole has probably been misread."""
+    if field.kind.evidence == "date" and (index := first_swapped(cells)) is not None:
+        swapped = Text(
+            "The dates of this column are partly text, and those that a spreadsheet converted all "
+            "have a day of 12 or less: it may have swapped day and month. Import the original file "
+            "instead, or type every date as year-month-day.",
+            "Les dates de cette colonne sont en partie du texte, et celles qu'un tableur a converties "
+            "ont toutes un jour de 12 ou moins : il a pu inverser le jour et le mois. Importez plutôt "
+            "le fichier d'origine ou saisissez chaque date en année-mois-jour.",
+        )
+        return index, swapped
+    if field.kind.unit.is_percent and "%" in as_text(heading) and "%" not in field.label.en:
+        for index, cell in enumerate(cells):
+            if isinstance(cell, str) and "%" not in cell and cell.strip("0., "):
+                bare = Text(
+                    "{value} stands under a heading with %, and could be a percentage or a fraction. "
+                    "Put % after each value, or give fractions and take % out of the heading.",
+                    "{value} figure sous un titre avec %, et peut être un pourcentage ou une fraction. "
+                    "Ajoutez % à chaque valeur, ou donnez des fractions et retirez % du titre.",
+                )
+                return index, bare.format(value=shown(cell))
+    return None
 
 
 def _missing_column(field: Field[Any]) -> Text:
@@ -158,55 +178,6 @@ def _unknown_column(table: TableInput, heading: object) -> Text:
         )
     known = (name for f in table.columns for name in (f.label.fr, f.label.en, f.key))
     return unknown.format(heading=shown(heading), nearest=suggestion(as_text(heading), known))
-
-
-def _data_rows(grid: Grid, header: int, columns: Columns, problems: list[Problem]) -> Iterator[int]:
-    """The rows that hold data. Any other row that is not empty is reported."""
-    filled = [i for i in range(header + 1, len(grid.rows)) if not all(map(is_blank, grid.rows[i]))]
-    width = len(grid.rows[header])
-    needed = sum(field.is_required for field in columns.values())
-    while filled and _is_note(grid.rows[filled[-1]], columns, needed):
-        problems.append(_left_out(grid, filled.pop()))
-    if filled and fold(_first_words(grid.rows[filled[-1]])) in _TOTALS:
-        problems.append(_left_out(grid, filled.pop()))
-    for index in filled:
-        row = grid.rows[index]
-        if _is_note(row, columns, needed):
-            problems.append(_left_out(grid, index))
-            continue
-        if len(row) > width and not grid.is_sheet and not all(map(is_blank, row[width:])):
-            long = Text(
-                "The row has more values than the table has headings. Put quotes around any value "
-                "that holds the separator.",
-                "La ligne a plus de valeurs que la table n'a de titres. Mettez entre guillemets "
-                "toute valeur qui contient le séparateur.",
-            )
-            problems.append(Problem(long, grid.place(index, width)))
-        yield index
-
-
-def _is_note(row: list[object], columns: Columns, needed: int) -> bool:
-    """Words beside the table, or a lone sentence where a row of several values is needed."""
-    used = []
-    for column in columns:
-        if column < len(row) and not is_blank(row[column]):
-            used.append(row[column])
-            if len(used) > 1:
-                return False
-    return not used or (needed > 1 and isinstance(used[0], str) and len(used[0].split()) > 2)
-
-
-def _first_words(row: list[object]) -> str:
-    return next(as_text(cell) for cell in row if not is_blank(cell))
-
-
-def _left_out(grid: Grid, index: int) -> Problem:
-    left_out = Text(
-        "The row that begins with {words} is a total or a note, and is left out.",
-        "La ligne qui commence par {words} est un total ou une note; elle est écartée.",
-    )
-    words = shown(_first_words(grid.rows[index]))
-    return Problem(left_out.format(words=words), grid.place(index, 0), warning=True)
 
 
 def _dialect(

@@ -10,6 +10,10 @@ class Unit:
     label: Text
     number_format: str
 
+    @property
+    def is_percent(self) -> bool:
+        return self.number_format.endswith("%")
+
 
 _NONE, _PERCENT, _DOLLARS, _YEARS = same(""), same("%"), same("$"), Text("years", "ans")
 

@@ -96,7 +96,8 @@ class _Writer:
         if block.name:
             self.workbook.define_name(block.name, reference(worksheet.name, top, block))
         for (first, last, column), rule in block.validations.items():
-            worksheet.data_validation(top + first, column, top + last, column, dict(rule))
+            end = min(top + last, worksheet.xls_rowmax - 1)
+            worksheet.data_validation(top + first, column, end, column, dict(rule))
         for drawing in block.drawings:
             chart = native_chart(self.workbook, drawing, self.blocks[drawing.data], self.origins)
             position = {"x_offset": drawing.left + 2, "object_position": 2}
@@ -150,7 +151,11 @@ def _set_up_printing(worksheet: Any, layout: SheetLayout) -> None:
             filled = 0.0
         filled = (filled + height) % page
         start, height = top + len(block.rows), 0.0
-    worksheet.set_h_pagebreaks(breaks)
+    if layout.one_page:
+        worksheet.set_portrait()
+        worksheet.fit_to_pages(1, 1)
+    else:
+        worksheet.set_h_pagebreaks(breaks)
 
 
 def _set_heights(worksheet: Any, top: int, block: Block, widths: Sequence[float]) -> float:

@@ -69,12 +69,13 @@ def calculate(inputs: Inputs, runner: Runner) -> Findings:
         )
         return [_summary(name, outcome) for name, outcome in named]
 
+    # The fans need the most memory, so a run that is too large stops at once.
+    ratios, payments = map(_fan, experiment.paths(base))
     rows = list(inputs.rows(declared.POLICIES))
     policies = summaries(
         [base, *(policy_from(inputs.overridden(row)) for row in rows)],
         [BASE_NAME, *map(_name, rows)],
     )
-    ratios, payments = map(_fan, experiment.paths(base))
 
     rows = list(inputs.rows(declared.PFAD_GOALS))
     wanted = [(base, confidence)]

@@ -1,0 +1,23 @@
+"""What the tests of every template share."""
+
+from xlalm import pipeline
+from xlalm.sheets.files import read_book
+from xlalm.studies import find_study
+from xlalm.templates import all_templates, find_template
+
+NAMES = [template.name for template in all_templates()]
+
+
+def quick(name):
+    """Settings that keep a template's run short."""
+    studies = map(find_study, find_template(name).studies)
+    simulates = any(field.key == "scenarios" for study in studies for field in study.form.fields)
+    return {"scenarios": 2_000} if simulates else {}
+
+
+def fingerprints(path):
+    """Equal fingerprints mean equal inputs, and so equal figures."""
+    return {
+        study: inputs.fingerprint
+        for study, inputs in pipeline.check(read_book(path)).inputs.items()
+    }
