@@ -1,5 +1,5 @@
 import numpy as np
-from lifeActuary import life_2heads
+from lifeActuary import annuities, life_2heads
 
 from tests.benchmarks.timing import ratio, seconds
 from tests.support.life_actuary import cohort_table
@@ -26,3 +26,11 @@ def measures():
     ours = seconds(lambda: alm_annuity(ages, sexes, 2026, 0.04, survivor=0.6)) / len(ages)
     name = "lifeActuary's joint-life factor over ours, 10,000 in one call"
     yield ratio(name, life_actuary_joint_factor(), ours, at_least=200)
+    many = seconds(lambda: alm_annuity(ages * 10, sexes * 10, 2026, 0.04, survivor=0.6), repeats=1)
+    yield ratio("Annuities, 100,000 in one call over 10,000", many, ours * len(ages))
+
+    man, some = cohort_table("M", 1961), np.linspace(60, 70, 21).tolist()
+    theirs = seconds(lambda: [annuities.aax(man, age, i=4, m=12) for age in some], repeats=9)
+    warm = seconds(lambda: [alm_annuity(age, "M", 2026, 0.04) for age in some], repeats=9)
+    name = "lifeActuary's single-life factor over one warm ALM_ANNUITY call"
+    yield ratio(name, theirs / len(some), warm / len(some), at_least=10)
