@@ -73,7 +73,12 @@ def cell_function(
         )
 
         def call(*args: object, **kwargs: object) -> Any:
-            given = signature.bind(*args, **kwargs).arguments
+            by_position = not kwargs and len(required) <= len(args) <= len(names)
+            given = (
+                dict(zip(names, args, strict=False))
+                if by_position
+                else signature.bind(*args, **kwargs).arguments
+            )
             return _finite(body(*_converted(given, arguments, options)))
 
         call.__name__ = call.__qualname__ = body.__name__

@@ -14,7 +14,6 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from xlalm.arrays import Flags, Floats, Integers
 from xlalm.life.ages import TIME_TOLERANCE, whole
@@ -103,19 +102,22 @@ def _batches(
     """Rows of lives, their weights and their payments. A male share is two weighted lives."""
     start = np.maximum(pension.start_age, lives.age)
     mortality.require_ages(start)
-    if pension.deferral_mortality:
+    if pension.deferral_mortality and (start > lives.age).any():
         mortality.require_ages(lives.age)
-    if np.any(pension.survivor):
+    if np.count_nonzero(pension.survivor):
         spouse_start = (lives.spouse_age + start - lives.age)[pension.survivor * start > 0]
         mortality.require_ages(np.minimum(spouse_start, mortality.last_age))
     share = lives.male_share
-    if pension.blend_rates:
+    if pension.blend_rates or not (share % 1).any():
         passes = [(np.ones_like(share), lives)]
     else:
         passes = [
             (share, replace(lives, male_share=np.ones_like(share))),
             (1 - share, replace(lives, male_share=np.zeros_like(share))),
         ]
+    if len(share) == len(passes) == 1:
+        yield np.arange(1), np.ones(1), _Payments(lives, pension, interest, mortality)
+        return
     # Lives of like ages share a batch, so that the old do not carry the years of the young.
     order = np.argsort(start)
     for weight, sexed in passes:
@@ -134,7 +136,7 @@ class _Survival:
     """
 
     def __init__(self, ages: Floats, survivors: Floats, offsets: Floats) -> None:
-        self.at_birthdays = sliding_window_view(survivors, 3, axis=1)
+        self.at_birthdays = survivors[:, np.arange(survivors.shape[1] - 2)[:, None] + np.arange(3)]
         since_birthday = (ages - whole(ages))[:, None] + offsets
         self.mix = np.maximum(1 - np.abs(since_birthday[:, None, :] - np.arange(3.0)[:, None]), 0.0)
 
@@ -154,13 +156,13 @@ class _Payments:
         start = np.maximum(pension.start_age, lives.age)
         self.wait = start - lives.age
         self.offsets = (np.arange(m) + pension.in_arrears) / m
-        self.survivor = np.broadcast_to(pension.survivor, start.shape)
+        self.survivor = np.full(start.shape, pension.survivor)
+        self.guaranteed = np.full(start.shape, -whole(-pension.guarantee * m))
         spouse_start = np.maximum(lives.spouse_age + self.wait, 0.0)
         youngest = min(start.min(), spouse_start[self.survivor > 0].min(initial=np.inf))
-        longest = max(mortality.last_age + 1 - int(youngest), np.ceil(np.max(pension.guarantee)))
-        term = np.clip(pension.end_age - start, 0.0, longest)
+        longest = max(mortality.last_age + 1 - int(youngest), -(-self.guaranteed.max() // m))
+        term = np.minimum(np.maximum(pension.end_age - start, 0.0), longest)
         self.count = whole(term * m)
-        self.guaranteed = np.broadcast_to(-whole(-pension.guarantee * m), start.shape)
         self.years = max(int(np.ceil(term.max())), 1)
 
         def survival(ages: Floats, cohorts: Integers, male_share: Floats) -> _Survival:

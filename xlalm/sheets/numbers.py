@@ -26,6 +26,8 @@ _DIGITS = {
 def parse_number(cell: object, dialect: Dialect) -> float:
     if isinstance(cell, float):
         return cell
+    if type(cell) is int and abs(cell) < 2**53:
+        return float(cell)
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
         readings = {".": float(Decimal(cell) if isinstance(cell, int) else cell)}
     elif isinstance(cell, str):
