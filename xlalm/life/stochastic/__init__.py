@@ -1,0 +1,1 @@
+"""Stochastic mortality: the models, their fit to deaths and exposures, and their forecasts."""
