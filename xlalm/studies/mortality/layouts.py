@@ -1,0 +1,122 @@
+"""Deaths and exposures as they are published: Human Mortality Database text, or ages by years."""
+
+import re
+from dataclasses import dataclass, field
+
+from xlalm.errors import InputError, Place, Problem
+from xlalm.sheets import units
+from xlalm.sheets.cells import Dialect, Grid, as_text, cell_at, is_blank, shown
+from xlalm.sheets.kinds import Kind, Whole
+from xlalm.sheets.tables import HEADER_DEPTH
+from xlalm.studies.mortality_kinds import WHOLE_AGE
+from xlalm.text import Language, Text, fold
+
+DATA_YEAR = Whole(1700, 2200)
+# What the title of a file of the database says that it holds.
+_TITLE = re.compile(r", (Deaths|Exposure|Death rates|Population size|Life tables)\b[^,]*\((\w+) ")
+_HOLDS = {"deaths": "Deaths", "exposure": "Exposure"}
+
+
+class OpenAge(int):
+    """An age and all those above it, such as 110+."""
+
+    def __str__(self) -> str:
+        return f"{int(self)}+"
+
+
+class AgeOrOpenAge(Kind[int]):
+    unit = units.YEAR
+
+    def parse(self, cell: object, dialect: Dialect) -> int:
+        if isinstance(cell, str) and cell.strip().endswith("+"):
+            return OpenAge(WHOLE_AGE.parse(cell.strip()[:-1], dialect))
+        return WHOLE_AGE.parse(cell, dialect)
+
+    @property
+    def allowed(self) -> Text:
+        return WHOLE_AGE.allowed
+
+    def write(self, value: int, language: Language) -> object:
+        return str(value) if isinstance(value, OpenAge) else value
+
+
+@dataclass(frozen=True)
+class _Unpivoted(Grid):
+    """Rows of year, age and value, which still name the cells that they came from."""
+
+    header: int = 0
+    age_column: int = 0
+    origins: list[tuple[int, int]] = field(default_factory=list)
+
+    def place(self, row: int | None = None, column: int | None = None) -> Place:
+        if row is None:
+            return super().place()
+        down, across = self.origins[row]
+        return super().place(
+            self.header if column == 0 else down, self.age_column if column == 1 else across
+        )
+
+
+def by_year_and_age(value_key: str, grid: Grid) -> Grid:
+    """Any of the layouts as rows of year, age and values."""
+    _require_title(value_key, grid)
+    for index, row in enumerate(grid.rows[:HEADER_DEPTH]):
+        filled = [(n, as_text(cell)) for n, cell in enumerate(row) if not is_blank(cell)]
+        words = [word for _, word in filled]
+        if len(words) == 1 and words[0].lower().split()[:2] == ["year", "age"]:
+            return _split(grid, index)
+        if len(words) > 3 and all(re.fullmatch(r"\d{4}", word) for word in words[1:]):
+            if fold(words[0]) in ("age", "ages", "x"):
+                return _unpivoted(grid, index, filled[0][0], value_key)
+        elif {"age", "year"} <= set(map(fold, words)):
+            break
+    return grid
+
+
+def _require_title(value_key: str, grid: Grid) -> None:
+    for index, row in enumerate(grid.rows[:5]):
+        found = _TITLE.search(", ".join(map(as_text, row)))
+        if found and (found[1] != _HOLDS[value_key] or found[2] != "period"):
+            other = Text(
+                'The title says that this file holds {found}. Give the "{wanted}" file by period, '
+                "1x1.",
+                "Selon son titre, ce fichier contient {found}. Donnez le fichier « {wanted} » par "
+                "période, 1x1.",
+            )
+            message = other.format(found=shown(f"{found[1]}, {found[2]}"), wanted=_HOLDS[value_key])
+            raise InputError(Problem(message, grid.place(index, 0)))
+
+
+def _split(grid: Grid, header: int) -> Grid:
+    """The database separates its columns with spaces, and marks a missing value with a point."""
+    rows: list[list[object]] = [[] for _ in range(header)]
+    for index, row in enumerate(grid.rows[header:], header):
+        words = " ".join(map(as_text, row)).split()
+        if any(re.fullmatch(r"\d+-\d+", word) for word in words[:2]):
+            grouped = Text(
+                "The ages or the years are in groups. Give the 1x1 file, by single age and year.",
+                "Les âges ou les années sont regroupés. Donnez le fichier 1x1, par âge et par année.",
+            )
+            raise InputError(Problem(grouped, grid.place(index, 0)))
+        if index > header and 0 < len(words) < len(rows[header]) and words[0].isdigit():
+            short = Text(
+                "The line has fewer values than the file has headings. Download the file again.",
+                "La ligne a moins de valeurs que le fichier n'a de titres. Téléchargez-le de nouveau.",
+            )
+            raise InputError(Problem(short, grid.place(index, 0)))
+        rows.append([None if word == "." else word for word in words])
+    return Grid(grid.name, rows, grid.is_sheet)
+
+
+def _unpivoted(grid: Grid, header: int, age_column: int, value_key: str) -> Grid:
+    years = [(n, c) for n, c in enumerate(grid.rows[header]) if n > age_column and not is_blank(c)]
+    rows: list[list[object]] = [["year", "age", value_key]]
+    origins = [(header, age_column)]
+    for index, row in enumerate(grid.rows[header + 1 :], header + 1):
+        if fold(as_text(cell_at(row, age_column))) == "total":
+            rows.append(["Total", None, None])
+            origins.append((index, age_column))
+        elif not all(map(is_blank, row)):
+            rows += [[year, cell_at(row, age_column), cell_at(row, n)] for n, year in years]
+            origins += [(index, n) for n, _ in years]
+    return _Unpivoted(grid.name, rows, grid.is_sheet, False, header, age_column, origins)
