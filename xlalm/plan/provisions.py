@@ -1,0 +1,100 @@
+"""What the plan promises. The form of pension is on each member's row."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlalm.arrays import Floats
+from xlalm.life.interest import RateSchedule
+
+FLAT, CAREER, FINAL = "flat", "career_average", "final_average"
+
+
+@dataclass(frozen=True)
+class Increases:
+    """A yearly increase: a share of prices or wages, plus a fixed rate, within a floor and a cap."""
+
+    share: float = 0.0
+    on_wages: bool = False
+    fixed: float = 0.0
+    floor: float = -np.inf
+    cap: float = np.inf
+
+    def rate(self, prices: ArrayLike, wages: ArrayLike) -> Floats:
+        """The increase for a year's growth of prices and wages, in arrays of any shape."""
+        growth = np.asarray(wages if self.on_wages else prices, dtype=float)
+        return np.clip(self.share * growth + self.fixed, self.floor, self.cap)
+
+    def schedule(self, prices: RateSchedule, wages: RateSchedule) -> RateSchedule:
+        followed = wages if self.on_wages else prices
+        return RateSchedule(followed.starts, self.rate(followed.rates, followed.rates))
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The pension for a year of service: `amount` when flat, else two rates around the YMPE."""
+
+    kind: str = FINAL
+    rate: float = 0.0
+    rate_above: float = 0.0
+    amount: float = 0.0
+    average_years: int = 1
+    revalued: bool = False
+
+    def per_year(self, earnings: Floats, ympe: Floats) -> Floats:
+        if self.kind == FLAT:
+            return np.full_like(earnings, self.amount)
+        below = np.minimum(earnings, ympe)
+        return self.rate * below + self.rate_above * (earnings - below)
+
+
+@dataclass(frozen=True)
+class Provisions:
+    """`past` serves service to the valuation date and `future` service after it.
+
+    ympe, maximum_pension: the limits in the coming year; the maximum is per year of service.
+    revaluation: of a revalued career average pension, while the member is active.
+    unreduced_points: age plus service at which an active member's pension is unreduced.
+    bridge: per year of service, from retirement out of active service to `bridge_end_age`.
+    bridge_share: a further bridge, as a share of the pension before its reduction.
+    lump_sum: paid at retirement, as a multiple of the pension.
+    termination: "deferred", "lump_sum" or "none".
+    death_pay, death_pension, death_value: on death before retirement, a multiple of pay, the
+        spouse's share of the pension, and the share of the pension's value.
+    death_lump_sum: a deferred member's death pays the value of the retirement lump sum.
+    death_prospective: an active member's death counts service to the normal age.
+    """
+
+    past: Formula
+    future: Formula
+    ympe: float = np.inf
+    maximum_pension: float = np.inf
+    revaluation: Increases = Increases()
+    normal_age: float = 65
+    unreduced_age: float = 65
+    earliest_age: float = 65
+    unreduced_points: float = np.inf
+    early_reduction: float = 0.0
+    bridge: Formula = Formula(FLAT)
+    bridge_share: float = 0.0
+    bridge_end_age: float = 65
+    lump_sum: float = 0.0
+    indexation: Increases = Increases()
+    deferred_indexation: Increases = Increases()
+    deferred_indexation_end_age: float = np.inf
+    termination: str = "deferred"
+    death_pay: float = 0.0
+    death_pension: float = 0.0
+    death_value: float = 0.0
+    death_lump_sum: bool = False
+    death_prospective: bool = False
+    employee_rate: float = 0.0
+    employee_rate_above: float = 0.0
+
+    def share_paid(self, age: ArrayLike, service: ArrayLike = 0.0) -> Floats:
+        """What is left of a pension of 1 that starts at `age`, after the early reduction."""
+        unreduced = np.minimum(self.unreduced_age, np.subtract(self.unreduced_points, service))
+        years_early = np.maximum(unreduced - np.asarray(age), 0.0)
+        share: Floats = np.maximum(1 - self.early_reduction * years_early, 0.0)
+        return share

@@ -1,0 +1,141 @@
+"""The present members run off to the last death, on many paths of prices, wages and mortality.
+
+`grouped` does the member-by-member work once, on the assumed path, where the YMPE and the maximum
+pension apply. What remains is linear in amounts, so `run_off` works on groups by sex and whole age,
+retired or not, and its cost does not depend on the headcount.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from xlalm.arrays import Floats
+from xlalm.plan.engine import Exits, Indexation, Lifetime, Lifetimes, run
+from xlalm.plan.groups import Group, Groups, Life, Part, grouped
+from xlalm.plan.provisions import CAREER, FINAL, Formula
+
+__all__ = ["Flows", "Groups", "Mortality", "grouped", "run_off"]
+
+# From a life's sex (male), its age now and its central q by year, q by [year, scenario].
+Mortality = Callable[[bool, int, Floats], Floats]
+
+
+class Flows(NamedTuple):
+    """By [year, scenario]. Year t's flows fall at t + `Groups.offset`."""
+
+    benefits: Floats
+    payroll: Floats
+
+
+def run_off(
+    groups: Groups,
+    prices: Floats | None = None,
+    wages: Floats | None = None,
+    mortality: Mortality | None = None,
+) -> Flows:
+    """Benefits and payroll, with future service, for `groups.years` years.
+
+    `prices` and `wages` are each year's rates of growth by [year, scenario], for at least that many
+    years; year t's raise the pensions and pay of year t + 1. Left out, they are as assumed.
+    """
+    prices = groups.prices if prices is None else prices[: groups.years]
+    wages = groups.wages if wages is None else wages[: groups.years]
+    paths = _Paths(groups, np.ascontiguousarray(prices), np.ascontiguousarray(wages))
+
+    # Groups come in order of age, so a life is soon met again as a spouse, or not at all.
+    @lru_cache(maxsize=24)
+    def lifetime(life: Life) -> Lifetime:
+        central = np.array(life.rates)
+        return Lifetime(mortality(life.male, life.age, central) if mortality else central[:, None])
+
+    benefits = payroll = np.zeros((groups.years + 1, 1))
+    closing_lag = int(groups.offset == 0)
+    for group in groups.groups:
+        lives = Lifetimes(
+            lifetime(group.working),
+            lifetime(group.retired),
+            group.spouse and lifetime(group.spouse),
+        )
+        width = max(prices.shape[1], wages.shape[1], lives.retired.dying.shape[1])
+        if benefits.shape[1] < width or benefits is payroll:
+            benefits, payroll = benefits + np.zeros(width), payroll + np.zeros(width)
+        exits = paths.exits(group) if group.parts else None
+        years = run(group.held, group.deferral, exits, lives, paths.indexation, [groups.offset])
+        working_years = len(group.deferral.paid) if group.deferral else 0
+        for year, (opening, pensions, closing, surviving) in enumerate(years):
+            benefits[year] += pensions[0]
+            if year < working_years:
+                benefits[year] += opening
+                benefits[year + closing_lag] += closing
+                payroll[year] += group.payroll[year] * surviving
+    payroll[: len(paths.pay)] *= paths.pay
+    return Flows(benefits[:-1], payroll[:-1])
+
+
+def _index(rates: Floats) -> Floats:
+    index = np.ones((len(rates) + 1, rates.shape[1]))
+    for year, rate in enumerate(rates):
+        np.multiply(index[year], 1 + rate, out=index[year + 1])
+    return index
+
+
+class _Paths:
+    """How each scenario's amounts stand to those of the assumed path, by [time, scenario]."""
+
+    def __init__(self, groups: Groups, prices: Floats, wages: Floats) -> None:
+        rules, working = groups.provisions, slice(groups.working_years)
+        self.indexation = Indexation(
+            _index(rules.indexation.rate(prices, wages)),
+            rules.deferred_indexation.rate(prices[working], wages[working]),
+        )
+        self._assumed = _index(groups.wages[working])
+        self._earlier = groups.earlier_wages
+        self.pay = _index(wages[working]) / self._assumed
+        self._revalued = _index(rules.revaluation.rate(prices[working], wages[working])) / _index(
+            rules.revaluation.rate(groups.prices[working], groups.wages[working])
+        )
+        self._final: dict[int, Floats] = {}
+
+    def exits(self, group: Group) -> Exits:
+        years = len(group.payroll)
+        totals: list[Floats] = [np.zeros((years, 1))] * len(Exits._fields)
+        for part in group.parts:
+            ratio = self._ratio(part, years)
+            for kind, amounts in enumerate(part.exits):
+                used = np.flatnonzero(amounts)
+                if not used.size:
+                    continue
+                # Retirements come first in `Exits`; the other exits fall at the end of the year.
+                at_exit = ratio[:years] if kind < 2 or not part.formula else ratio[1 : years + 1]
+                scaled = amounts * at_exit
+                totals[kind] = totals[kind] + scaled if totals[kind].any() else scaled
+        return Exits(*totals)
+
+    def _ratio(self, part: Part, years: int) -> Floats:
+        formula = part.formula
+        if formula is None:
+            return self.pay
+        if formula.kind == FINAL:
+            return self._final_average(formula)
+        if formula.kind != CAREER:
+            return np.ones((years + 1, 1))
+        revalued = self._revalued[: years + 1] if formula.revalued else np.ones((years + 1, 1))
+        shares = part.credits / np.maximum(np.cumsum(part.credits), 1e-300)
+        ratio = np.ones((years + 1, max(revalued.shape[1], self.pay.shape[1])))
+        for time in range(1, years + 1):
+            credited = self.pay[time - 1] / revalued[time]
+            ratio[time] = ratio[time - 1] + shares[time] * (credited - ratio[time - 1])
+        return ratio * revalued
+
+    def _final_average(self, formula: Formula) -> Floats:
+        count = formula.average_years
+        if count not in self._final:
+            earlier = self._earlier[-count:]
+            assumed = np.vstack([earlier, self._assumed])
+            actual = np.vstack([earlier + np.zeros(self.pay.shape[1]), self._assumed * self.pay])
+            spans = [slice(first, first + len(self.pay)) for first in range(count)]
+            total = np.sum([assumed[span] for span in spans], axis=0)
+            self._final[count] = sum(actual[span] for span in spans) / total
+        return self._final[count]
