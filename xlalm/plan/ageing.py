@@ -6,6 +6,7 @@ import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.plan.assumptions import Plan
+from xlalm.plan.engine import spouse_at_year_end
 from xlalm.plan.exits import Outlook
 from xlalm.plan.members import (
     ACTIVE,
@@ -50,7 +51,7 @@ def _actives(outlook: Outlook) -> list[Members]:
     retirees = gone.changed(
         count=retiring,
         pension=pension[0] * _ratio(paid, retiring),
-        bridge=earned.bridge[0] + rules.bridge_share * pension[0],
+        bridge=(earned.bridge[0] + rules.bridge_share * pension[0]) * _ratio(paid, retiring),
         left=plan.elapsed,
     )
     staying = members.changed(
@@ -96,8 +97,8 @@ def _pensioners(outlook: Outlook) -> list[Members]:
     members, lives, at_death = outlook.members, outlook.lifetimes, outlook.pensions.at_death
     index = outlook.indexation.index[1]
     dying = lives.retired.dying[0] * members.for_life
-    spouse_living = 1 - lives.spouse.dying[0] if lives.spouse else 1.0
-    married = outlook.married(members.age) * np.where(at_death, 1.0, spouse_living)
+    spouse_living = 1 - lives.spouse.dying[0] if lives.spouse else np.ones(1)
+    married = outlook.married(members.age) * spouse_at_year_end(spouse_living, at_death)
     has_bridge = members.age + 1 < outlook.plan.provisions.bridge_end_age
     members = members.changed(
         pension=members.pension * index,

@@ -149,6 +149,11 @@ class _Pool:
             self.reverting = (self.reverting - widowed) * spouse_living
 
 
+def spouse_at_year_end(living: Floats, at_death: Flags) -> Floats:
+    """A spouse counted at the member's death is alive then, unless past the table's last age."""
+    return np.where(at_death, living > 1e-12, living)
+
+
 class _InPayment:
     """The pensions in payment. Each year's new pensions stay apart until their guarantee ends."""
 
@@ -217,12 +222,9 @@ class _InPayment:
             return
         dying, spouse = self.lives.retired.dying[year], self.lives.spouse
         living = 1 - spouse.dying[year] if spouse else None
-        # A spouse counted at the member's death is alive then.
-        widowed_living = np.ones(1)
-        if living is not None and not self.all_at_death:
-            widowed_living = (
-                np.where(self.held.at_death, 1, living) if self.any_at_death else living
-            )
+        widowed_living = NOTHING if living is None else living
+        if self.any_at_death:
+            widowed_living = spouse_at_year_end(widowed_living, self.held.at_death)
         for pool in (self.settled, *self.guaranteed):
             pool.age(dying, living, widowed_living)
         while self.guaranteed and year + 1 - self.guaranteed[0].start >= self.longest:

@@ -20,7 +20,7 @@ def years_to_last_payment(plan: Plan) -> int:
         _leave_spouses(plan), np.minimum(members.age, members.spouse_age), members.age
     )
     to_last_death = plan.assumptions.life_table.last_age + 1 - max(int(youngest.min()), 0)
-    wait = np.where(members.in_payment, 0, _last_retirement(plan) - whole(members.age))
+    wait = np.where(members.in_payment, 0, _last_retirement(plan) - whole(members.age) + 1)
     return max(to_last_death, int(np.ceil((np.maximum(wait, 0) + members.guarantee).max())), 1)
 
 
@@ -41,7 +41,8 @@ class Outlook:
         self.years = years or years_to_last_payment(plan)
         self.status = int(self.members.status[0])
         to_retirement = _last_retirement(plan) - int(whole(self.members.age.min()))
-        self.working_years = min(max(to_retirement, 0) + 1, self.years)
+        # One year to spare: a group of whole age also holds members just short of it.
+        self.working_years = min(max(to_retirement, 0) + 2, self.years)
         self.age = self.members.age + np.arange(self.working_years)[:, None]
 
     def married(self, age: Floats) -> Floats:
@@ -133,7 +134,7 @@ class Outlook:
 
     def exits(self, earned: Earned) -> Exits:
         rules = self.plan.provisions
-        retiring, paid, at_work, leaving = self.decrements
+        _, paid, at_work, leaving = self.decrements
         deferring, cashing = self.leaver_shares
         value = self._values[0] + self._values[1]
         pension = earned.past + earned.future
@@ -141,7 +142,7 @@ class Outlook:
         from_pay = rules.death_pay * at_work * earned.death_pay[1:]
         return Exits(
             pension=paid * pension[:-1],
-            bridge=retiring * (earned.bridge + rules.bridge_share * pension)[:-1],
+            bridge=paid * (earned.bridge + rules.bridge_share * pension)[:-1],
             deferred=deferring * left,
             termination_cash=cashing * left * value,
             spouse_pension=on_death * self.deferral.spouse_pension if self.deferral else on_death,

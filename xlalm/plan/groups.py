@@ -80,7 +80,7 @@ def grouped(plan: Plan) -> Groups:
     known = (members.married != ASSUMED) & assumed.married_at_death
     first, number = distinct(ages, members.in_payment[rows], members.male[rows], known[rows])
     last_retirement = max(assumed.retirement_age, assumed.deferred_retirement_age)
-    working_years = max(last_retirement - int(ages.min()), 0) + 2
+    working_years = max(last_retirement - int(ages.min()), 0) + 3
     totals = _Totals(plan, number.reshape(2, -1), weights.reshape(2, -1), working_years)
     groups = []
     order = np.argsort(number, kind="stable")
@@ -172,7 +172,7 @@ def _group(
         status=PENSIONER if retired else DEFERRED,
         age=age,
         spouse_age=spouse_age,
-        survivor=members.survivor @ weights,
+        survivor=members.survivor @ weights / max(members.for_life @ weights, 1e-12),
         guarantee=members.guarantee @ weights,
         married=ASSUMED if by_table else members.married @ reverting,
     )

@@ -57,7 +57,7 @@ class Provisions:
     revaluation: of a revalued career average pension, while the member is active.
     unreduced_points: age plus service at which an active member's pension is unreduced.
     bridge: per year of service, from retirement out of active service to `bridge_end_age`.
-    bridge_share: a further bridge, as a share of the pension before its reduction.
+    bridge_share: a further bridge, as a share of the pension. Both are reduced like it.
     lump_sum: paid at retirement, as a multiple of the pension.
     termination: "deferred", "lump_sum" or "none".
     death_pay, death_pension, death_value: on death before retirement, a multiple of pay, the
