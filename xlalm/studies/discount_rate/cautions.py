@@ -1,0 +1,122 @@
+"""Warnings: inputs that can be used, but that a reviewer would question."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from xlalm.errors import Problem
+from xlalm.rules.discount_rate import CANADIAN_EQUITY_PREMIUMS, HIGHEST_DIVERSIFICATION, glide
+from xlalm.sheets.values import Inputs
+from xlalm.studies.correlation_inputs import ASSET_CLASS
+from xlalm.studies.discount_rate import assumptions, settings, tables
+from xlalm.text import Text, join, percent
+
+_NOISE = 1e-12
+_MOST_BEYOND_CURVE = 0.25
+
+
+def excess_value_added(inputs: Inputs) -> float:
+    return round(inputs[settings.VALUE_ADDED] - inputs[settings.ACTIVE_FEES], 12)
+
+
+def _equity_premium(inputs: Inputs) -> Iterator[Problem]:
+    low, high = CANADIAN_EQUITY_PREMIUMS
+    for row in inputs.rows(tables.CLASSES):
+        premium = row[tables.PREMIUM]
+        is_canadian = row[tables.CLASS_TYPE] == tables.CANADIAN_EQUITY.key
+        if is_canadian and not low - _NOISE <= premium <= high + _NOISE:
+            message = Text(
+                "The premium of {name}, {premium}, is outside the {low} to {high} that the CIA's "
+                "note finds reasonable for Canadian equities. Explain it in the rationale.",
+                "La prime de {name}, {premium}, sort de la fourchette de {low} à {high} que la note "
+                "de l'ICA juge raisonnable pour les actions canadiennes. Justifiez-la.",
+            ).format(
+                name=row[ASSET_CLASS],
+                premium=percent(premium),
+                low=percent(low),
+                high=percent(high),
+            )
+            yield row.problem(tables.PREMIUM, message, warning=True)
+
+
+def _diversification(inputs: Inputs) -> Iterator[Problem]:
+    block = assumptions.building_block(inputs)
+    moves = inputs[settings.GLIDE] != settings.NO_GLIDE.key
+    progress = glide(100 if moves else None, 101)
+    highest = float(block.allowance(progress).max())
+    if highest > HIGHEST_DIVERSIFICATION + _NOISE:
+        message = Text(
+            "The allowance for diversification reaches {highest}, above the {usual} that the "
+            "CIA's note gives as the top of the usual range. Explain it in the rationale.",
+            "La provision pour diversification atteint {highest}, plus que le haut de la "
+            "fourchette habituelle selon la note de l'ICA, soit {usual}. Justifiez-la.",
+        ).format(highest=percent(highest, 3), usual=percent(HIGHEST_DIVERSIFICATION))
+        yield inputs.problem(settings.DIVERSIFICATION, message, warning=True)
+    ends = [(0.0, settings.DIVERSIFICATION)] + [(1.0, settings.TARGET_DIVERSIFICATION)] * moves
+    for end, field in ends:
+        if block.mix(end).max() > 1 - _NOISE and block.allowance(end) > _NOISE:
+            message = Text(
+                "A mix of one asset class gains nothing from diversification. Enter 0.",
+                "Une répartition à une seule catégorie ne gagne rien à la diversification. "
+                "Saisissez 0.",
+            )
+            yield inputs.problem(field, message, warning=True)
+    is_entered = bool(inputs[settings.DIVERSIFICATION])
+    if moves and is_entered and inputs[settings.TARGET_DIVERSIFICATION] is None:
+        message = Text(
+            "Today's diversification is kept although the mix changes. Enter the target's, or "
+            "clear both to compute them.",
+            "La diversification actuelle est conservée bien que la répartition change. Saisissez "
+            "celle de la cible, ou effacez les deux pour les calculer.",
+        )
+        yield inputs.problem(settings.TARGET_DIVERSIFICATION, message, warning=True)
+
+
+def _active_management(inputs: Inputs) -> Iterator[Problem]:
+    if (excess := excess_value_added(inputs)) > 0:
+        message = Text(
+            "The value added exceeds the extra fees for active management by {excess}. That needs "
+            "data showing that it will be earned consistently and reliably in the long term.",
+            "La valeur ajoutée dépasse de {excess} les frais additionnels de gestion active. Des "
+            "données doivent montrer qu'elle sera réalisée de façon constante et fiable à long terme.",
+        )
+        yield inputs.problem(settings.VALUE_ADDED, message.format(excess=percent(excess)), True)
+
+
+def _expenses(inputs: Inputs) -> Iterator[Problem]:
+    if not inputs[settings.PASSIVE_FEES] and not inputs[settings.ADMINISTRATION]:
+        message = Text(
+            "The rate allows for no passive fees or administration expenses. Enter those that "
+            "the fund pays, unless the valuation provides for them elsewhere.",
+            "Le taux ne prévoit aucuns frais de gestion passive ni d'administration. Saisissez "
+            "ceux que paie la caisse, sauf si l'évaluation en tient compte ailleurs.",
+        )
+        yield inputs.problem(settings.PASSIVE_FEES, message, warning=True)
+
+
+def _payments(inputs: Inputs) -> Iterator[Problem]:
+    rows, payments = inputs.rows(tables.PAYMENTS), assumptions.payments(inputs)
+    if payments is None:
+        return
+    years = rows[tables.YEAR]
+    if missing := sorted(set(range(min(years), max(years))) - set(years)):
+        message = Text(
+            "The benefit payments have no row for these years, which count as 0: {years}.",
+            "Les prestations prévues n'ont pas de ligne pour ces années, comptées à 0 : {years}.",
+        )
+        yield rows.problem(message.format(years=join(missing)), warning=True)
+    if curve := assumptions.spot_curve(inputs):
+        amounts, times = payments
+        last = float(curve.terms[-1])
+        beyond = float(np.average(times > last, weights=amounts * curve.discount(times)))
+        if beyond > _MOST_BEYOND_CURVE:
+            message = Text(
+                "{share} of the benefits' value falls after the spot curve's last term, {last} "
+                "years, where it stays flat. Extend the curve to allow for reinvestment.",
+                "{share} de la valeur des prestations tombe après la dernière échéance de la "
+                "courbe, {last} ans. Prolongez la courbe pour tenir compte du réinvestissement.",
+            ).format(share=percent(beyond, 0), last=last)
+            yield inputs.rows(tables.SPOT_CURVE).problem(message, warning=True)
+
+
+CAUTIONS = (_equity_premium, _diversification, _active_management, _expenses, _payments)

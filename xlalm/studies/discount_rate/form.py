@@ -1,0 +1,153 @@
+"""What the discount-rate study reads, and what each method needs."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from xlalm.errors import InputError, Problem
+from xlalm.sheets.declarations import Form, Section
+from xlalm.sheets.values import Inputs, UnreadableError
+from xlalm.simulation import MAX_YEARS
+from xlalm.studies.correlation_inputs import repeated_names
+from xlalm.studies.discount_rate import assumptions, settings, tables
+from xlalm.studies.discount_rate.cautions import CAUTIONS
+from xlalm.studies.simulation_inputs import SCENARIOS, SEED
+from xlalm.text import Text, percent
+
+_NEEDS = Text(
+    "This choice needs {needed}. Fill that in, or choose another.",
+    "Ce choix exige {needed}. Complétez les données ou faites un autre choix.",
+)
+
+
+def _names(inputs: Inputs) -> Iterator[Problem]:
+    return repeated_names(inputs.rows(tables.CLASSES))
+
+
+def _method_has_inputs(inputs: Inputs) -> Iterator[Problem]:
+    method = inputs[settings.METHOD]
+    if method == settings.STOCHASTIC.key and assumptions.risks(inputs) is None:
+        needed = Text("the classes' volatilities", "les volatilités des catégories")
+        yield inputs.problem(settings.METHOD, _NEEDS.format(needed=needed))
+    if method in (settings.SINGLE_RATE.key, settings.AT_DURATION.key):
+        for table in (tables.PAYMENTS, tables.SPOT_CURVE):
+            if not inputs.rows(table):
+                needed = Text("the sheet ", "la feuille ") + table.title
+                yield inputs.problem(settings.METHOD, _NEEDS.format(needed=needed))
+    elif inputs.rows(tables.SPOT_CURVE) and not inputs.rows(tables.PAYMENTS):
+        message = Text(
+            "The curve is not used without benefit payments. Enter them to see the fixed-income "
+            "rates.",
+            "La courbe ne sert pas sans prestations prévues. Saisissez-les pour voir les taux à "
+            "revenu fixe.",
+        )
+        yield inputs.rows(tables.SPOT_CURVE).problem(message, warning=True)
+
+
+def _glide_has_inputs(inputs: Inputs) -> Iterator[Problem]:
+    glide = inputs[settings.GLIDE]
+    for term, field in (
+        (settings.BY_DATE, settings.GLIDE_YEARS),
+        (settings.BY_TRIGGER, settings.SOLVENCY_RATIO),
+    ):
+        if glide == term.key and inputs.get(field.key) is None:
+            needed = Text('the setting "{label}"', "le paramètre « {label} »")
+            yield inputs.problem(
+                settings.GLIDE, _NEEDS.format(needed=needed.format(label=field.label))
+            )
+    if glide != settings.NO_GLIDE.key and assumptions.column(inputs, tables.TARGET) is None:
+        needed = Text("the classes' target weights", "les poids cibles des catégories")
+        yield inputs.problem(settings.GLIDE, _NEEDS.format(needed=needed))
+
+
+def _trigger_is_ahead(inputs: Inputs) -> Iterator[Problem]:
+    outlook = assumptions.outlook(inputs)
+    if outlook is None or assumptions.column(inputs, tables.TARGET) is None:
+        return
+    years = outlook.glide_years(assumptions.building_block(inputs))
+    if years is None:
+        is_adopted = inputs[settings.GLIDE] == settings.BY_TRIGGER.key
+        message = Text(
+            "The solvency ratio does not reach {trigger} within {years} years, so there is no glide "
+            "path by trigger. Check the special payments and the trigger.",
+            "Le degré de solvabilité n'atteint pas {trigger} en {years} ans; il n'y a donc pas de "
+            "trajectoire selon la solvabilité. Vérifiez les cotisations d'équilibre et le seuil.",
+        ).format(trigger=percent(inputs[settings.TRIGGER]), years=MAX_YEARS)
+        yield inputs.problem(settings.TRIGGER, message, warning=not is_adopted)
+    elif years == 0:
+        message = Text(
+            "The trigger is already reached, so the glide path by trigger starts at the target mix.",
+            "Le seuil est déjà atteint : la trajectoire selon la solvabilité part de la cible.",
+        )
+        yield inputs.problem(settings.TRIGGER, message, warning=True)
+
+
+def _problems(inputs: Inputs) -> Iterable[Problem]:
+    """Several checks build on the same inputs, whose faults are reported once."""
+    readers: tuple[Callable[[Inputs], object], ...] = (
+        partial(assumptions.mix, field=tables.WEIGHT),
+        partial(assumptions.mix, field=tables.TARGET),
+        assumptions.risks,
+        assumptions.diversification,
+        assumptions.outlook,
+        assumptions.payments,
+    )
+    checks = (_names, _method_has_inputs, _glide_has_inputs, _trigger_is_ahead, *CAUTIONS)
+    problems: list[Problem] = []
+    for step in (*readers, *checks):
+        try:
+            found = step(inputs)
+            if isinstance(found, Iterator):
+                problems.extend(found)
+        except InputError as error:
+            problems += error.problems
+        except UnreadableError:
+            continue
+    return dict.fromkeys(problems)
+
+
+_SHEET = Text("Rate settings", "Paramètres du taux")
+FORM = Form(
+    (
+        Section(
+            _SHEET,
+            Text("The rate adopted", "Le taux retenu"),
+            (settings.METHOD, settings.ROUNDING, settings.MARGIN, settings.RATIONALE),
+        ),
+        Section(
+            _SHEET,
+            Text("Building blocks", "Composantes"),
+            (
+                settings.LONG_YIELD,
+                settings.DIVERSIFICATION,
+                settings.VALUE_ADDED,
+                settings.ACTIVE_FEES,
+                settings.ACTIVE_RATIONALE,
+                settings.PASSIVE_FEES,
+                settings.ADMINISTRATION,
+                settings.TAX,
+            ),
+        ),
+        Section(
+            _SHEET,
+            Text("Glide path", "Trajectoire de réduction du risque"),
+            (
+                settings.GLIDE,
+                settings.GLIDE_YEARS,
+                settings.TARGET_DIVERSIFICATION,
+                settings.SOLVENCY_RATIO,
+                settings.TRIGGER,
+                settings.SOLVENCY_INTEREST,
+                settings.SPECIAL_PAYMENTS,
+                settings.SPECIAL_YEARS,
+                settings.BENEFIT_SHARE,
+            ),
+        ),
+        Section(
+            _SHEET,
+            Text("Timing and simulation", "Calendrier et simulation"),
+            (settings.TIMING, settings.HORIZON, SCENARIOS, SEED),
+        ),
+    ),
+    (tables.CLASSES, tables.CORRELATIONS, tables.PAYMENTS, tables.SPOT_CURVE),
+    (_problems,),
+)

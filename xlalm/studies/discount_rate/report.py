@@ -1,0 +1,255 @@
+"""The discount-rate study's answer, its comparison of methods, and its checks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from xlalm.errors import Problem
+from xlalm.life.interest import RateSchedule, present_value
+from xlalm.rules.discount_rate import rounded
+from xlalm.sheets import charts, units
+from xlalm.sheets.charts import Axis, Chart, Series
+from xlalm.sheets.kinds import Term
+from xlalm.sheets.report import (
+    STANDARD_ERROR,
+    Check,
+    Column,
+    Formula,
+    Page,
+    Report,
+    Table,
+    Value,
+    key_figures,
+)
+from xlalm.sheets.values import Inputs
+from xlalm.studies.correlation_inputs import ASSET_CLASS
+from xlalm.studies.discount_rate import assumptions, build_up, method_pages, settings, tables
+from xlalm.studies.discount_rate.calculation import ONTARIO, Findings
+from xlalm.studies.discount_rate.disclosures import disclosures_page, rate_words
+from xlalm.studies.simulation_inputs import simulation_facts
+from xlalm.text import Text, percent, same
+
+_UNROUNDED = Term("unrounded", Text("Before rounding", "Avant arrondissement"))
+# How far the formula for diversification, a second-order one, may be from the simulation.
+_FORMULA_TOLERANCE = 0.0005
+
+
+def report(inputs: Inputs, found: Findings) -> Report:
+    pages = [_answer_page(inputs, found), _methods_page(inputs, found)]
+    facts: list[tuple[Text, Value]] = [(settings.METHOD.label, found.adopted.label)]
+    if found.paths:
+        pages.append(method_pages.glide_page(inputs, found))
+    if found.simulated:
+        pages.append(method_pages.stochastic_page(inputs, found, found.simulated))
+        facts += simulation_facts(inputs)
+    if found.matched:
+        pages.append(method_pages.fixed_income_page(found.matched))
+    pages.append(disclosures_page(inputs, found))
+    return Report(pages, list(_checks(inputs, found)), list(_close_call(inputs, found)), facts)
+
+
+def _answer_page(inputs: Inputs, found: Findings) -> Page:
+    answer = Text(
+        "The best estimate discount rate is {best}, with no margin. Method: {method}.",
+        "Le taux de meilleure estimation est de {best}, sans marge. Méthode : {method}.",
+    )
+    if found.margin:
+        answer = Text(
+            "The discount rate is {rate}: a best estimate of {best}, less a margin of {margin}. "
+            "Method: {method}.",
+            "Le taux d'actualisation est de {rate} : une meilleure estimation de {best}, moins une "
+            "marge de {margin}. Méthode : {method}.",
+        )
+    steps = build_up.steps(found)
+    unit = units.RATE if inputs[settings.ROUNDING] else units.FINE_RATE
+    return Page(
+        "rate",
+        build_up.DISCOUNT_RATE.label,
+        Text("Going-concern discount rate", "Taux d'actualisation de continuité"),
+        answer.format(
+            best=rate_words(found.best_estimate),
+            rate=rate_words(found.discount_rate),
+            margin=rate_words(found.margin),
+            method=found.adopted.label,
+        ),
+        key_figures(
+            "summary",
+            [
+                (
+                    _UNROUNDED,
+                    units.FINE_RATE,
+                    found.rates[found.adopted],
+                    found.error(found.adopted),
+                ),
+                (build_up.BEST_ESTIMATE, unit, found.best_estimate, None),
+                (build_up.MARGIN, unit, found.margin, None),
+                (build_up.DISCOUNT_RATE, unit, found.discount_rate, None),
+            ],
+        ),
+        [build_up.waterfall(steps, bool(found.margin))],
+        [build_up.build_up_table(steps), _classes(inputs, found)],
+    )
+
+
+def _classes(inputs: Inputs, found: Findings) -> Table:
+    block = found.block
+    names = inputs.rows(tables.CLASSES)[ASSET_CLASS]
+    product = "={weight}*{premium}"
+    rows: list[list[Value]] = [
+        [name, weight, premium, Formula(product, weight * premium), block.long_yield + premium]
+        for name, weight, premium in zip(
+            names, block.weights.tolist(), block.premiums.tolist(), strict=True
+        )
+    ]
+    weighted = float(block.premium())
+    total = Formula("=SUM({classes.weighted_premium})", weighted)
+    rows.append(
+        [same("Total"), float(block.weights.sum()), None, total, block.long_yield + weighted]
+    )
+    return Table(
+        "classes",
+        Text("Today's mix", "Répartition actuelle"),
+        (
+            Column("asset_class", ASSET_CLASS.label),
+            Column("weight", tables.WEIGHT.label, units.RATE),
+            Column("premium", tables.PREMIUM.label, units.RATE),
+            Column("weighted_premium", Text("Weighted premium", "Prime pondérée"), units.FINE_RATE),
+            Column("return", Text("Geometric return", "Rendement géométrique"), units.FINE_RATE),
+        ),
+        rows,
+        has_total=True,
+    )
+
+
+def _methods_page(inputs: Inputs, found: Findings) -> Page:
+    step, rates = inputs[settings.ROUNDING], found.rates
+    rows: list[list[Value]] = [
+        [
+            method,
+            rate,
+            None if method == ONTARIO else rounded(rate, step),
+            found.error(method),
+            method == found.adopted,
+        ]
+        for method, rate in rates.items()
+    ]
+    answer = Text(
+        "The method adopted gives {rate} before rounding. Ontario's benchmark, with {share} in "
+        "fixed income today, is {benchmark}.",
+        "La méthode retenue donne {rate} avant arrondissement. Le taux de référence de l'Ontario, "
+        "avec {share} de titres à revenu fixe aujourd'hui, est de {benchmark}.",
+    ).format(
+        rate=rate_words(rates[found.adopted]),
+        share=percent(found.fixed_income_share, 1),
+        benchmark=rate_words(rates[ONTARIO]),
+    )
+    values = np.array(list(rates.values()))
+    is_adopted = np.array([method == found.adopted for method in rates])
+    adopted = Text("Adopted", "Retenue")
+    title = Text("The methods side by side", "Comparaison des méthodes")
+    notes = [
+        Text(
+            "The rates are net of expenses and tax, and hold no margin. Ontario's benchmark is not "
+            "a best estimate: a rate above it, before expenses, raises the prescribed provision.",
+            "Les taux sont nets des frais et de l'impôt, sans marge. Le taux de référence de "
+            "l'Ontario n'est pas une meilleure estimation : un taux qui le dépasse, avant les "
+            "frais, hausse la provision prescrite.",
+        )
+    ]
+    if found.risks:
+        weights = found.block.weights
+        notes.append(
+            Text(
+                "Today's mix has a volatility of {volatility} and a computed diversification of "
+                "{gain}.",
+                "La répartition actuelle a une volatilité de {volatility} et une diversification "
+                "calculée de {gain}.",
+            ).format(
+                volatility=percent(float(found.risks.variance(weights)) ** 0.5, 2),
+                gain=rate_words(float(found.risks.diversification(weights))),
+            )
+        )
+    return Page(
+        "methods",
+        Text("Rate methods", "Méthodes du taux"),
+        title,
+        answer,
+        charts=[
+            Chart(
+                "methods",
+                title,
+                Axis(same(""), units.TEXT),
+                build_up.RATE_AXIS,
+                [method.label for method in rates],
+                [
+                    Series(adopted, values * is_adopted, "bar", charts.NAVY),
+                    Series(Text("Compared", "Comparée"), values * ~is_adopted, "bar", charts.BLUE),
+                ],
+                horizontal=True,
+                wide=True,
+            )
+        ],
+        tables=[
+            Table(
+                "methods",
+                Text("Rate by method", "Taux selon la méthode"),
+                (
+                    Column("method", Text("Method", "Méthode")),
+                    Column("rate", _UNROUNDED.label, units.FINE_RATE),
+                    Column("rounded", Text("Rounded", "Arrondi"), units.RATE),
+                    Column("standard_error", STANDARD_ERROR, units.FINE_RATE),
+                    Column("adopted", adopted, units.PLAIN),
+                ),
+                rows,
+            )
+        ],
+        notes=notes,
+    )
+
+
+def _checks(inputs: Inputs, found: Findings) -> Iterator[Check]:
+    label = Text("The steps add up to the discount rate", "Les étapes totalisent le taux")
+    total = build_up.running_totals(build_up.steps(found))[-1]
+    yield Check(label, found.discount_rate, total, 1e-10, units.FINE_RATE)
+    if simulated := found.simulated:
+        label = Text(
+            "The stochastic median agrees with the computed diversification",
+            "La médiane stochastique concorde avec la diversification calculée",
+        )
+        tolerance = _FORMULA_TOLERANCE + 3 * simulated.median_error
+        yield Check(label, simulated.by_formula, simulated.median, tolerance, units.FINE_RATE)
+    payments = assumptions.payments(inputs)
+    if payments is None:
+        return
+    cases = [
+        (
+            path.method.label,
+            present_value(*payments, found.block.schedule(path.years)),
+            RateSchedule.level(path.level_rate),
+        )
+        for path in found.paths
+    ]
+    if matched := found.matched:
+        gross, on_curve = (
+            matched.gross,
+            float(matched.amounts @ matched.curve.discount(matched.times)),
+        )
+        pair = Text("Fixed income: select and ultimate", "Revenu fixe : taux sélect et ultime")
+        cases.append((settings.SINGLE_RATE.label, on_curve, RateSchedule.level(gross.single)))
+        cases.append((pair, on_curve, RateSchedule.select(gross.select, gross.ultimate)))
+    for name, value, interest in cases:
+        label = name + Text(", same value of benefits", ", même valeur des prestations")
+        yield Check(label, value, present_value(*payments, interest), 1e-9 * value, units.MONEY)
+
+
+def _close_call(inputs: Inputs, found: Findings) -> Iterator[Problem]:
+    step, rate = inputs[settings.ROUNDING], found.rates[found.adopted]
+    error = found.error(found.adopted)
+    if step and error and rounded(rate - 2 * error, step) != rounded(rate + 2 * error, step):
+        message = Text(
+            "The median is within two standard errors of rounding to another rate. Ask for more "
+            "scenarios.",
+            "La médiane est à moins de deux erreurs types d'un autre taux arrondi. Augmentez le "
+            "nombre de scénarios.",
+        )
+        yield inputs.problem(settings.ROUNDING, message, warning=True)
