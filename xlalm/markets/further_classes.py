@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.markets.series import combined, lower_root
+from xlalm.markets.correlation import correlation_factor
+from xlalm.markets.series import combined
 from xlalm.simulation import Block
 
 
@@ -47,5 +48,5 @@ class FurtherClasses:
         """The log return over cash, by year and scenario."""
         index = self.names.index(name)
         own = [block.normals(f"class {n}", len(equity_shocks)) for n in self.names[: index + 1]]
-        shocks = combined(lower_root(self.matrix)[index + 1], [equity_shocks, *own])
+        shocks = combined(correlation_factor(self.matrix)[index + 1], [equity_shocks, *own])
         return self.classes[index].premium + self.classes[index].volatility * shocks

@@ -10,11 +10,12 @@ from itertools import combinations
 import numpy as np
 
 from xlalm.arrays import Floats
+from xlalm.markets.correlation import correlation_factor
 from xlalm.markets.dividend_models import Bonds, DividendScenarios
 from xlalm.markets.graphs import fit_graphs, from_partial
 from xlalm.markets.lazy import lazy
 from xlalm.markets.scenarios import Economy, KnownLaw, Scenarios
-from xlalm.markets.series import autoregression, autoregression_moments, combined, lower_root
+from xlalm.markets.series import autoregression, autoregression_moments, combined
 from xlalm.simulation import Block
 from xlalm.text import Text
 
@@ -89,7 +90,7 @@ class GraphicalScenarios(DividendScenarios):
     def __init__(self, model: Graphical, economy: Economy, block: Block, years: int) -> None:
         super().__init__(model.bonds, economy, block, years)
         self.model = model
-        self._root = lower_root(model.correlations)
+        self._root = correlation_factor(model.correlations)
 
     @lazy
     def _normals(self) -> list[Floats]:

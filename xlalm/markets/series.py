@@ -38,16 +38,6 @@ def autoregression_moments(
     return mean + (start - mean) * persistence**years, math.sqrt(variance)
 
 
-def lower_root(correlations: Floats) -> Floats:
-    """The Cholesky factor, which here may be singular. A new last variable moves no other."""
-    root = np.zeros_like(correlations)
-    for column in range(len(root)):
-        rest = correlations[column:, column] - root[column:, :column] @ root[column, :column]
-        if rest[0] > 1e-12:
-            root[column:, column] = rest / math.sqrt(rest[0])
-    return root
-
-
 def combined(weights: Floats, shocks: list[Floats]) -> Floats:
     """A weighted sum. A matrix product could round differently as the number of scenarios changes."""
     total: Floats = weights[0] * shocks[0]

@@ -3,7 +3,7 @@
 A study adds ECONOMY_SECTIONS, ECONOMY_TABLES and ECONOMY_CHECKS to its form, then calls `economy_from`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,7 +16,12 @@ from xlalm.sheets.report import Figure, Value
 from xlalm.sheets.units import RATE
 from xlalm.sheets.values import Inputs, Values
 from xlalm.studies.economy import cir, graphical, vasicek, wilkie
-from xlalm.studies.economy.classes import FURTHER_CLASSES, classes_from, names_are_free
+from xlalm.studies.economy.classes import (
+    FURTHER_CLASSES,
+    FURTHER_CORRELATIONS,
+    classes_are_sound,
+    classes_from,
+)
 from xlalm.studies.economy.parameters import INDEXES, LACKING, SHEET, STAND_INS, conventions_from
 from xlalm.studies.economy.scenario_file import SCENARIO_FILE, misspelt_columns, supplied_from
 from xlalm.studies.economy.variables import term_of
@@ -159,9 +164,9 @@ ECONOMY_SECTIONS = (
     LACKING,
     *(section for model in MODELS.values() for section in model.sections),
 )
-ECONOMY_TABLES = (FURTHER_CLASSES, SCENARIO_FILE)
-ECONOMY_CHECKS = (
+ECONOMY_TABLES = (FURTHER_CLASSES, FURTHER_CORRELATIONS, SCENARIO_FILE)
+ECONOMY_CHECKS: tuple[Callable[[Inputs], Iterable[Problem]], ...] = (
     *(partial(_builds, model) for model in MODELS.values()),
-    names_are_free,
+    classes_are_sound,
     _file_is_sound,
 )

@@ -1,22 +1,24 @@
 """The table of further asset classes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from xlalm.errors import Problem
+from xlalm.errors import InputError, Problem
+from xlalm.markets.correlation import conflict
 from xlalm.markets.further_classes import FurtherClass, FurtherClasses
 from xlalm.sheets.declarations import Field, TableInput
-from xlalm.sheets.kinds import SHARE, Number, Words, fraction
+from xlalm.sheets.kinds import SHARE, fraction
 from xlalm.sheets.values import Inputs
-from xlalm.studies.economy.variables import VARIABLES, find_variable
-from xlalm.text import Text, fold
-
-NAME = Field(
-    "asset_class",
-    Words(),
-    Text("Asset class", "Catégorie d'actif"),
-    Text("A name of your choice.", "Un nom de votre choix."),
-    aliases=("class", "name", "catégorie", "nom"),
+from xlalm.studies.correlation_inputs import (
+    ASSET_CLASS,
+    CORRELATION,
+    correlation_table,
+    read_correlations,
 )
+from xlalm.studies.economy.scenario_file import SCENARIO, YEAR
+from xlalm.studies.economy.variables import VARIABLES, find_variable
+from xlalm.text import Text, fold, join
+
 PREMIUM = Field(
     "premium",
     fraction(-0.2, 0.2),
@@ -34,7 +36,7 @@ VOLATILITY = Field(
 )
 EQUITY_CORRELATION = Field(
     "equity_correlation",
-    Number(-1, 1),
+    CORRELATION,
     Text("Correlation with equities", "Corrélation avec les actions"),
     Text("Of the two yearly shocks.", "Celle des deux chocs annuels."),
 )
@@ -48,21 +50,46 @@ FURTHER_CLASSES = TableInput(
         "infrastructures, crédit. Chacune a un rendement lognormal au-delà de l'encaisse, quel que "
         "soit le générateur.",
     ),
-    (NAME, PREMIUM, VOLATILITY, EQUITY_CORRELATION),
+    (ASSET_CLASS, PREMIUM, VOLATILITY, EQUITY_CORRELATION),
+)
+FURTHER_CORRELATIONS = correlation_table(
+    "further_correlations",
+    Text("Further correlations", "Autres corrélations"),
+    Text(
+        "The correlations among the further classes, with a row and a column for each. One triangle "
+        "is enough. If the table is empty, the classes are linked through equities alone.",
+        "Les corrélations entre les autres catégories, avec une ligne et une colonne pour chacune. "
+        "Un triangle suffit. Si la table est vide, seules les actions les relient.",
+    ),
+    on_demand=True,
 )
 MAX_CLASSES = 30
-_RESERVED = {"scenario", "year", "annee"}
+_RESERVED = SCENARIO.spellings | YEAR.spellings
 
 
 def classes_from(inputs: Inputs) -> FurtherClasses:
     classes = (
-        FurtherClass(row[NAME], row[PREMIUM], row[VOLATILITY], row[EQUITY_CORRELATION])
+        FurtherClass(row[ASSET_CLASS], row[PREMIUM], row[VOLATILITY], row[EQUITY_CORRELATION])
         for row in inputs.rows(FURTHER_CLASSES)
     )
-    return FurtherClasses(tuple(classes))
+    further, rows = FurtherClasses(tuple(classes)), inputs.rows(FURTHER_CORRELATIONS)
+    if not rows:
+        return further
+    matrix = read_correlations(rows, further.names)
+    further = replace(further, correlations=tuple(map(tuple, matrix.tolist())))
+    if clash := conflict(further.matrix):
+        message = Text(
+            "The matrix is not positive semi-definite once equities are added: the correlations "
+            "among {names} cannot all hold with those on the sheet {title}. Change one of them.",
+            "La matrice n'est plus semi-définie positive avec les actions : les corrélations entre "
+            "{names} contredisent celles de la feuille {title}. Changez l'une d'elles.",
+        )
+        names = join(further.names[index - 1] for index in clash if index)
+        raise InputError(rows.problem(message.format(names=names, title=FURTHER_CLASSES.title)))
+    return further
 
 
-def names_are_free(inputs: Inputs) -> Iterator[Problem]:
+def classes_are_sound(inputs: Inputs) -> Iterator[Problem]:
     rows, seen = inputs.rows(FURTHER_CLASSES), set(_RESERVED)
     if len(rows) > MAX_CLASSES:
         many = Text(
@@ -70,11 +97,12 @@ def names_are_free(inputs: Inputs) -> Iterator[Problem]:
             "Il y a plus de {most} catégories. Regroupez-en.",
         )
         yield rows.problem(many.format(most=MAX_CLASSES))
-    for index, name in enumerate(rows[NAME]):
+    for index, name in enumerate(rows[ASSET_CLASS]):
         if fold(name) in seen or find_variable(name, VARIABLES):
             taken = Text(
                 '"{name}" already names a variable or another class. Choose another name.',
                 "« {name} » désigne déjà une variable ou une autre catégorie. Changez ce nom.",
             )
-            yield rows.problem(taken.format(name=name), index, NAME)
+            yield rows.problem(taken.format(name=name), index, ASSET_CLASS)
         seen.add(fold(name))
+    classes_from(inputs)

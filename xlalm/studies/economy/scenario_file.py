@@ -1,5 +1,6 @@
 """A firm's own scenarios: one row for each scenario and year, one column for each variable."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,10 @@ from xlalm.arrays import Floats, Integers
 from xlalm.errors import InputError, Problem
 from xlalm.markets.scenarios import DURATIONS, FLOWS, LEVELS, YIELDS
 from xlalm.markets.supplied import Supplied
+from xlalm.sheets.cells import Grid
 from xlalm.sheets.declarations import Field, TableInput
 from xlalm.sheets.kinds import Number, Whole, Words
+from xlalm.sheets.tables import HEADER_DEPTH
 from xlalm.sheets.units import RATE, YEARS
 from xlalm.sheets.values import Rows
 from xlalm.simulation import MAX_YEARS
@@ -35,6 +38,7 @@ _RETURN = Number(-1, 1e6, RATE)
 _TYPICAL_LIMIT = 0.4
 _NEEDED = ("long_yield", "equities")
 _MOST_LISTED = 20
+_ESCAPED = tuple("=+-@'")
 
 
 def _column(name: str) -> Field[Any]:
@@ -47,6 +51,20 @@ def _column(name: str) -> Field[Any]:
         words = Text("Over the year. Blank in year 0.", "Sur l'année. Vide à l'année 0.")
     term = VARIABLES[name]
     return Field(name, kind, term.label, words, aliases=term.aliases).optional()
+
+
+def as_heading(name: str) -> str:
+    """An apostrophe keeps a spreadsheet from running a class's name as a formula."""
+    return f"'{name}" if name.startswith(_ESCAPED) else name
+
+
+def _without_apostrophes(grid: Grid) -> Grid:
+    def plain(cell: object) -> object:
+        is_escaped = isinstance(cell, str) and cell[:1] == "'" and cell[1:].startswith(_ESCAPED)
+        return str(cell)[1:] if is_escaped else cell
+
+    head = [list(map(plain, row)) for row in grid.rows[:HEADER_DEPTH]]
+    return replace(grid, rows=head + grid.rows[HEADER_DEPTH:])
 
 
 SCENARIO_FILE = TableInput(
@@ -64,6 +82,7 @@ SCENARIO_FILE = TableInput(
     unique=(SCENARIO.key, YEAR.key),
     other_columns=_RETURN,
     shown=(SCENARIO.key, YEAR.key, "inflation", "universe_bonds", *_NEEDED),
+    reshape=_without_apostrophes,
 )
 
 

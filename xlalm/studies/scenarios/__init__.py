@@ -1,0 +1,82 @@
+"""Describe an economy's scenarios, and fit the generators to a history."""
+
+from collections.abc import Iterator
+
+from xlalm.errors import Problem
+from xlalm.markets.scenarios import YIELDS
+from xlalm.markets.summary import Simulation
+from xlalm.sheets.charts import FAN_LEVELS
+from xlalm.sheets.declarations import Form, Section
+from xlalm.sheets.report import Report
+from xlalm.sheets.values import Inputs
+from xlalm.simulation import Runner
+from xlalm.studies import Study, economy
+from xlalm.studies.scenarios import calibration, history
+from xlalm.studies.scenarios.calibration_pages import calibration_page, fitted_page
+from xlalm.studies.scenarios.fitted_economy import fit_economy
+from xlalm.studies.scenarios.scenario_pages import fans_page, moment_checks, summary_page
+from xlalm.studies.simulation_inputs import HORIZON, SCENARIOS, SEED, simulation_facts
+from xlalm.text import Text
+
+SHEET = Text("Scenario settings", "Paramètres des scénarios")
+
+
+def _file_is_large_enough(inputs: Inputs) -> Iterator[Problem]:
+    return economy.size_problems(inputs, inputs[HORIZON])
+
+
+FORM = Form(
+    (
+        Section(SHEET, Text("Simulation", "Simulation"), (HORIZON, SCENARIOS, SEED)),
+        Section(
+            SHEET,
+            Text("Calibration", "Étalonnage"),
+            (
+                history.START,
+                history.END,
+                history.YEARLY_MONTH,
+                calibration.CRITERION,
+                calibration.LOG_RATES,
+            ),
+        ),
+        *economy.ECONOMY_SECTIONS,
+    ),
+    (history.HISTORY, *economy.ECONOMY_TABLES),
+    (*economy.ECONOMY_CHECKS, _file_is_large_enough, calibration.history_can_be_fitted),
+)
+
+
+def run(inputs: Inputs, runner: Runner) -> Report:
+    fitted = fit_economy(inputs) if inputs.rows(history.HISTORY) else None
+    chosen = economy.economy_from(inputs)
+    simulation = Simulation(chosen, inputs[HORIZON], inputs[SCENARIOS], inputs[SEED], runner)
+    flows = (*chosen.asset_classes, "inflation", "wage_growth")
+    fans = simulation.fans((*YIELDS, *flows, "swap_fixed", "swap_floating"), FAN_LEVELS)
+    returns = simulation.returns(flows)
+    pages = [
+        summary_page(economy.economy_name(inputs), simulation, returns),
+        fans_page(simulation, fans),
+    ]
+    if fitted:
+        pages += [calibration_page(inputs, fitted), fitted_page(inputs, fitted)]
+    return Report(
+        pages,
+        list(moment_checks(returns.laws)),
+        [*fitted.skipped, *fitted.notes] if fitted else [],
+        [*simulation_facts(inputs), *economy.economy_facts(inputs, chosen)],
+    )
+
+
+STUDY = Study(
+    "scenarios",
+    Text("Economic scenarios", "Scénarios économiques"),
+    Text(
+        "Economic scenarios: what a generator, or your own scenario file, gives for yields, returns "
+        "and inflation; and the parameters that fit a history, ready for any other workbook.",
+        "Scénarios économiques : ce qu'un générateur, ou votre propre fichier, donne pour les taux, "
+        "les rendements et l'inflation; et les paramètres ajustés à un historique, prêts pour tout "
+        "autre classeur.",
+    ),
+    FORM,
+    run,
+)

@@ -1,0 +1,308 @@
+"""Which models a history can fit, and the settings that each fit gives."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from xlalm.errors import InputError, Problem, refuse
+from xlalm.markets.calibration import rates
+from xlalm.markets.calibration.equities import fit_regimes
+from xlalm.markets.calibration.graph import fit_graphical
+from xlalm.markets.calibration.likelihood import Fit
+from xlalm.markets.graphical import PAIRS, SERIES
+from xlalm.markets.graphs import to_partial
+from xlalm.sheets.cells import Dialect
+from xlalm.sheets.kinds import Choice, Term, YesNo
+from xlalm.sheets.values import Inputs
+from xlalm.studies.economy import ECONOMY_SECTIONS, graphical
+from xlalm.studies.economy.parameters import setting
+from xlalm.studies.scenarios import history as data
+from xlalm.studies.scenarios.history import History, Sample
+from xlalm.text import Text, join, same
+
+CRITERION = setting(
+    "fit_criterion",
+    Choice(Term("bic", Text("BIC", "BIC"), ("cib",)), Term("aic", same("AIC"), ("cia",))),
+    ("Criterion", "Critère"),
+    (
+        "It chooses the graph, and between rival models. BIC favours simpler ones than AIC does.",
+        "Il choisit le graphe et départage les modèles rivaux. Le BIC les préfère plus simples que l'AIC.",
+    ),
+    "bic",
+)
+LOG_RATES = setting(
+    "fit_log_rates",
+    YesNo(),
+    ("Fit the graphical model to log rates", "Ajuster le modèle graphique en taux logarithmiques"),
+    (
+        "For prices, wages and dividends. The published sets use logs for the UK and not for the US.",
+        "Pour les prix, les salaires et les dividendes. Les jeux publiés le font pour le Royaume-Uni, "
+        "mais non pour les États-Unis.",
+    ),
+    "no",
+)
+FIELDS = {field.key: field for section in ECONOMY_SECTIONS for field in section.fields}
+_GRAPHS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One model tried on a sample."""
+
+    name: Term
+    fit: Fit
+    chosen: bool = True
+
+
+@dataclass
+class Outcome:
+    """Settings by key, with the standard errors of those that are estimates."""
+
+    candidates: list[Candidate] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    errors: dict[str, float] = field(default_factory=dict)
+    notes: list[Text] = field(default_factory=list)
+
+    def take(self, fit: Fit, prefix: str) -> "Outcome":
+        for name in (name for name in fit.estimates if prefix + name in FIELDS):
+            self.settings[prefix + name] = fit.estimates[name]
+            self.errors[prefix + name] = fit.errors[name]
+        return self
+
+
+@dataclass(frozen=True)
+class Task:
+    """A fit that the history has the series for. It needs `least` observations."""
+
+    name: Term
+    sample: Sample
+    least: int
+    fit: Callable[[Sample], Outcome]
+
+    def require_length(self) -> None:
+        if len(self.sample.months) < self.least:
+            raise refuse(
+                "The history is too short to fit: it gives {count} observations where {least} are "
+                "needed. Supply a longer one, or widen the period fitted.",
+                "L'historique est trop court : il donne {count} observations alors qu'il en faut "
+                "{least}. Fournissez-en un plus long ou élargissez la période ajustée.",
+                count=len(self.sample.months),
+                least=self.least,
+            )
+
+
+def _model(key: str, en: str, fr: str) -> Term:
+    return Term(key, Text(en, fr))
+
+
+CIR = _model("cir", "CIR short rate", "Taux court CIR")
+VASICEK = _model("vasicek", "Vasicek long yield", "Taux à long terme de Vasicek")
+PREMIUM = _model("vasicek_equities", "Vasicek equities", "Actions de Vasicek")
+REAL = _model("real_yield", "Real yield", "Taux réel")
+INFLATION = _model("inflation", "Inflation", "Inflation")
+EQUITIES = _model("equities", "Equities", "Actions")
+GRAPHICAL = _model("graphical", "Graphical model", "Modèle graphique")
+
+
+def tasks(history: History) -> Iterator[Task]:
+    criterion, long = history.inputs[CRITERION], history[data.LONG_YIELD]
+    if history[data.SHORT_RATE]:
+        yield Task(CIR, history.sample(history[data.SHORT_RATE]), 24, _cir)
+    if long:
+        yield Task(VASICEK, history.sample(long), 24, _vasicek)
+    if long and history[data.REAL_YIELD]:
+        sample = history.sample(history.change(history[data.REAL_YIELD]), history.change(long))
+        yield Task(REAL, sample, 120 // sample.step, _real)
+    if history[data.PRICES]:
+        sample = history.sample(history.growth(history[data.PRICES]), yearly=True)
+        yield Task(INFLATION, sample, 10, partial(_inflation, criterion))
+    if history[data.EQUITY_INDEX]:
+        returns, step = history.log_returns, history.step(history[data.EQUITY_INDEX])
+        least = 60 if step == 1 else 20
+        yield Task(EQUITIES, history.sample(returns), least, partial(_equities, history, step))
+        if long:
+            opening = {month + step: value * step / 12 for month, value in long.items()}
+            yield Task(PREMIUM, history.sample(returns, opening), least, partial(_premium, step))
+    if long and history[data.PRICES] and history.dividends and history.dividend_yields:
+        growth = partial(history.growth, in_logs=history.inputs[LOG_RATES])
+        series = {
+            "I": growth(history[data.PRICES]),
+            "J": growth(history[data.WAGES]),
+            "Y": history.dividend_yields,
+            "K": growth(history.dividends),
+            "C": long,
+        }
+        letters = SERIES if history[data.WAGES] else SERIES.replace("J", "")
+        sample = history.sample(*(series[letter] for letter in letters), yearly=True)
+        yield Task(GRAPHICAL, sample, 20, partial(_graphical, history.inputs, letters))
+
+
+def history_can_be_fitted(inputs: Inputs) -> Iterator[Problem]:
+    """A history too short for one model only is a warning of the run."""
+    history = History(inputs)
+    if not history.rows:
+        return
+    if problems := list(history.problems()):
+        yield from problems
+        return
+    found = list(tasks(history))
+    for task in found:
+        try:
+            task.require_length()
+            return
+        except InputError as error:
+            problems += error.at(history.rows.grid.place(), task.name.label)
+    nothing = Text(
+        "The history has no series that a model can fit. Give one of these columns: {columns}.",
+        "L'historique n'a aucune série à ajuster. Donnez l'une de ces colonnes : {columns}.",
+    )
+    columns = (data.SHORT_RATE, data.LONG_YIELD, data.PRICES, data.EQUITY_INDEX)
+    yield from problems or [
+        history.rows.problem(nothing.format(columns=join(c.label for c in columns)))
+    ]
+
+
+def calibrate(history: History) -> tuple[list[tuple[Task, Outcome]], list[Problem]]:
+    """The fits, and the reason for each model left unfitted."""
+    fitted, problems = [], []
+    for task in tasks(history):
+        try:
+            task.require_length()
+            outcome = task.fit(task.sample)
+            _require_in_domain(outcome)
+            fitted.append((task, outcome))
+        except InputError as error:
+            problems += error.at(history.rows.grid.place(), task.name.label)
+    if not fitted:
+        raise InputError(*problems)
+    return fitted, problems
+
+
+def _require_in_domain(outcome: Outcome) -> None:
+    for key, value in outcome.settings.items():
+        kind = FIELDS[key].kind
+        try:
+            kind.read(kind.write(value, "en"), Dialect())
+        except InputError:
+            raise refuse(
+                'The fit gives {value} for "{label}", which must be {allowed}. Check the data, or '
+                "choose another period.",
+                "L'ajustement donne {value} pour « {label} », qui doit être {allowed}. Vérifiez les "
+                "données ou changez de période.",
+                value=round(value, 6),
+                label=FIELDS[key].label,
+                allowed=kind.allowed,
+            ) from None
+
+
+def _cir(sample: Sample) -> Outcome:
+    fit = rates.fit_cir(sample.values[0], sample.step / 12)
+    start = {"cir_initial_rate": float(sample.values[0, -1])}
+    return Outcome([Candidate(CIR, fit)], start).take(fit, "cir_")
+
+
+def _vasicek(sample: Sample) -> Outcome:
+    fit = rates.fit_vasicek(sample.values[0], sample.step / 12)
+    start = {"vasicek_initial_yield": float(sample.values[0, -1])}
+    return Outcome([Candidate(VASICEK, fit)], start).take(fit, "vasicek_yield_")
+
+
+def _renamed(fit: Fit, **keys: str) -> Outcome:
+    settings = {key: fit.estimates[name] for name, key in keys.items()}
+    return Outcome([], settings, {key: fit.errors[name] for name, key in keys.items()})
+
+
+def _premium(step: int, sample: Sample) -> Outcome:
+    fit = rates.fit_normal(sample.values[0] - sample.values[1], step / 12)
+    outcome = _renamed(fit, mean="vasicek_equity_premium", sd="vasicek_equity_volatility")
+    outcome.candidates = [Candidate(PREMIUM, fit)]
+    return outcome
+
+
+def _real(sample: Sample) -> Outcome:
+    fit = rates.fit_real_yield(sample.values[0], sample.values[1], sample.step / 12)
+    outcome = _renamed(fit, beta="real_yield_beta", volatility="cir_real_yield_volatility")
+    outcome.candidates = [Candidate(REAL, fit)]
+    return outcome
+
+
+def _rivals(criterion: str, fits: dict[Term, Fit]) -> tuple[list[Candidate], Fit]:
+    best = min(fits.values(), key=lambda fit: fit.score(criterion))
+    return [Candidate(name, fit, fit is best) for name, fit in fits.items()], best
+
+
+def _inflation(criterion: str, sample: Sample) -> Outcome:
+    plain = _model("inflation_normal", "Inflation, independent years", "Inflation indépendante")
+    linked = _model("inflation_ar1", "Inflation, autocorrelated", "Inflation autocorrélée")
+    logs = sample.values[0]
+    fits = {plain: rates.fit_normal(logs), linked: rates.fit_inflation(logs)}
+    candidates, best = _rivals(criterion, fits)
+    return Outcome(candidates, {"cir_inflation_autocorrelation": 0.0}).take(best, "cir_inflation_")
+
+
+def _equities(history: History, step: int, sample: Sample) -> Outcome:
+    plain = _model("lognormal", "Equities, lognormal", "Actions lognormales")
+    switching = _model("regime_switching", "Equities, two regimes", "Actions à deux régimes")
+    fits, notes = {plain: rates.fit_normal(sample.values[0], step)}, []
+    if not history.dividend_yields:
+        total = Text(
+            "No dividends are given, so the index is taken to include them.",
+            "Aucun dividende n'est donné; l'indice est donc réputé les inclure.",
+        )
+        notes.append(total)
+    try:
+        if step > 1:
+            raise refuse("They need monthly data.", "Il leur faut des données mensuelles.")
+        fits[switching] = fit_regimes(sample.values[0])
+    except InputError as error:
+        left = Text("Two regimes are not fitted. ", "Les deux régimes ne sont pas ajustés. ")
+        notes.append(left + error.describe())
+    candidates, best = _rivals(history.inputs[CRITERION], fits)
+    if best is not fits[plain]:
+        return Outcome(candidates, notes=notes).take(best, "cir_equity_")
+    outcome = _renamed(best, mean="cir_equity_mean_1", sd="cir_equity_sd_1")
+    return Outcome(candidates, outcome.settings | {"cir_equity_p12": 0.0}, outcome.errors, notes)
+
+
+def _graphical(inputs: Inputs, letters: str, sample: Sample) -> Outcome:
+    fitted = fit_graphical(dict(zip(letters, sample.values, strict=True)))
+    graphs = fitted.ranked(inputs[CRITERION])[:_GRAPHS_SHOWN]
+    outcome, edges = Outcome(), set(graphs[0].edges)
+    for graph in graphs:
+        label = Text("Graph: ", "Graphe : ") + join(
+            graph.edges or [Text("none", "aucune arête")], " "
+        )
+        name = Term("_".join(("graph", *graph.edges)).lower(), label)
+        outcome.candidates.append(Candidate(name, graph.fit, graph is graphs[0]))
+    for letter, values in zip(letters, sample.values, strict=True):
+        outcome.take(fitted.series[letter], f"graphical_{letter.lower()}_")
+        outcome.settings[f"graphical_{letter.lower()}_start"] = float(values[-1])
+    correlations, places = np.eye(len(SERIES)), [SERIES.index(letter) for letter in letters]
+    correlations[np.ix_(places, places)] = fitted.correlations
+    if "J" not in letters:
+        # Wages hang from prices alone, which leaves the other series' fit as it is.
+        current = graphical.generator(inputs)
+        correlations[1] = correlations[:, 1] = current.correlations[0, 1] * correlations[0]
+        correlations[1, 1] = 1.0
+        edges.add("IJ")
+        for role, fields in graphical.BY_SERIES.items():
+            outcome.settings[fields[1].key] = getattr(current, role)[1]
+        kept = Text(
+            "The history has no wages. They keep their present parameters and their present "
+            "correlation with prices, which is their only edge.",
+            "L'historique n'a pas de salaires. Ils gardent leurs paramètres actuels et leur "
+            "corrélation actuelle avec les prix, qui est leur seule arête.",
+        )
+        outcome.notes.append(kept)
+    partials = to_partial(correlations)[np.triu_indices(len(SERIES), 1)].round(12) + 0.0
+    for pair, entry, value in zip(PAIRS, graphical.PARTIALS, partials.tolist(), strict=True):
+        outcome.settings[entry.key] = value
+        if set(pair) <= set(letters):
+            outcome.errors[entry.key] = (1 - value**2) / len(sample.months) ** 0.5
+    chosen = tuple(pair for pair in PAIRS if pair in edges)
+    outcome.settings[graphical.EDGES.key] = chosen or (graphical.NO_EDGE,)
+    outcome.settings[graphical.LOG_RATES.key] = inputs[LOG_RATES]
+    return outcome

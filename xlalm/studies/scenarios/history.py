@@ -1,0 +1,320 @@
+"""The history table, and the regular series that the fits take from it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from xlalm.arrays import Floats
+from xlalm.errors import InputError, Problem
+from xlalm.sheets import units
+from xlalm.sheets.cells import Dialect, Grid, as_text
+from xlalm.sheets.dates import parse_date, parse_month
+from xlalm.sheets.declarations import Field, TableInput
+from xlalm.sheets.kinds import UNLIMITED, Date, Kind, Month, Number, Whole, fraction
+from xlalm.sheets.tables import find_header
+from xlalm.sheets.values import Inputs
+from xlalm.studies.bank_of_canada import BankDownload, BankSeries, _observation
+from xlalm.studies.economy.parameters import Words, setting
+from xlalm.text import Text, fold, join
+
+_STEPS = (1, 3, 6, 12)
+_GAPS_LISTED = 6
+
+
+class Observed(Date):
+    """A day, a month or a year. The last two stand for their first day."""
+
+    def parse(self, cell: object, dialect: Dialect) -> date:
+        if re.fullmatch(r"(1[89]|2[01])\d\d", words := as_text(cell)):
+            return date(int(words), 1, 1)
+        try:
+            return parse_date(cell, dialect)
+        except InputError:
+            return parse_month(cell, dialect)
+
+
+def _series(key: str, kind: Kind[float], label: Words, help: Words, *aliases: str) -> Field[Any]:
+    return Field(key, kind, Text(*label), Text(*help), aliases=aliases).optional()
+
+
+_YIELD = replace(fraction(-0.1, 0.3, exclusive=True), unit=units.FINE_RATE)
+_LEVEL = Number(0, UNLIMITED, units.PLAIN, exclusive=True)
+DATE = Field(
+    "date",
+    Observed(),
+    Text("Date", "Date"),
+    Text("A day, a month or a year.", "Un jour, un mois ou une année."),
+    aliases=("month", "mois", "year", "année"),
+)
+SHORT_RATE = _series(
+    "short_rate",
+    _YIELD,
+    ("Short rate", "Taux court"),
+    ("Three-month treasury bills.", "Les bons du Trésor à trois mois."),
+    "short_yield",
+)
+LONG_YIELD = _series(
+    "long_yield",
+    _YIELD,
+    ("Long yield", "Taux à long terme"),
+    ("Long government bonds.", "Les obligations d'État à long terme."),
+    "gs10",
+)
+REAL_YIELD = _series(
+    "real_yield",
+    _YIELD,
+    ("Real yield", "Taux réel"),
+    ("Long real return bonds.", "Les obligations à rendement réel à long terme."),
+)
+PRICES = _series(
+    "cpi", _LEVEL, ("Price index", "Indice des prix"), ("Its level.", "Son niveau."), "ipc"
+)
+WAGES = _series(
+    "wage_index",
+    _LEVEL,
+    ("Wage index", "Indice des salaires"),
+    ("Its level.", "Son niveau."),
+    "wages",
+    "salaires",
+)
+EQUITY_INDEX = _series(
+    "equity_index",
+    _LEVEL,
+    ("Equity index", "Indice boursier"),
+    (
+        "A price index if dividends are given, else a total return index.",
+        "Un indice de cours si les dividendes sont donnés, sinon un indice de rendement total.",
+    ),
+    "sp_price",
+    "tsx_close",
+    "close",
+)
+DIVIDEND = _series(
+    "dividend",
+    _LEVEL,
+    ("Dividend", "Dividende"),
+    ("A year's dividends, in index points.", "Les dividendes d'un an, en points d'indice."),
+)
+DIVIDEND_YIELD = _series(
+    "dividend_yield",
+    replace(_YIELD, low=0),
+    ("Dividend yield", "Rendement en dividendes"),
+    ("In place of the dividend.", "À la place du dividende."),
+)
+SERIES = (SHORT_RATE, LONG_YIELD, REAL_YIELD, PRICES, WAGES, EQUITY_INDEX, DIVIDEND, DIVIDEND_YIELD)
+_BANK = BankDownload(
+    (
+        BankSeries(SHORT_RATE.key, ("V80691344", "V80691303"), required=False),
+        BankSeries(LONG_YIELD.key, ("BD.CDN.LONG.DQ.YLD", "V122544"), required=False),
+        BankSeries(REAL_YIELD.key, ("BD.CDN.RRB.DQ.YLD", "V122553"), required=False),
+        BankSeries(PRICES.key, ("STATIC_INFLATIONCALC", "V41690973"), False, required=False),
+    )
+)
+
+
+def _reshape(grid: Grid) -> Grid:
+    """A Bank of Canada download, or columns whose heading ends in "pct" or "%" and hold per cent."""
+    grid = _BANK(grid)
+    header = find_header(grid, HISTORY)
+    if header is None:
+        return grid
+    rows = [list(row) for row in grid.rows]
+    for column, cell in enumerate(rows[header]):
+        marked = re.fullmatch(r"(.*?)[\s_(]*(pct|%)\)?", as_text(cell), re.IGNORECASE)
+        rates = (field for field in SERIES if field.kind is not _LEVEL)
+        if not marked or not any(fold(marked[1]) in field.spellings for field in rates):
+            continue
+        rows[header][column] = marked[1]
+        body = [row for row in rows[header + 1 :] if column < len(row)]
+        numbers = [abs(n) for row in body if isinstance(n := row[column], int | float)]
+        # A spreadsheet's cells formatted as percentages already hold fractions.
+        if numbers and max(numbers) < _YIELD.high:
+            continue
+        for row in body:
+            row[column] = _observation(row[column], per_cent=True)
+    return replace(grid, rows=rows)
+
+
+HISTORY = TableInput(
+    "history",
+    Text("History", "Historique"),
+    Text(
+        "Daily, monthly, quarterly or yearly data, in any of these columns; each model is fitted if "
+        "its series are there. Clear the table, then paste yours or a Bank of Canada download. Leave "
+        "it empty to skip the calibration.",
+        "Des données quotidiennes, mensuelles, trimestrielles ou annuelles, dans l'une ou l'autre de "
+        "ces colonnes; chaque modèle est ajusté si ses séries y sont. Videz la table, puis collez la "
+        "vôtre ou un téléchargement de la Banque du Canada. Laissez-la vide pour ne pas étalonner.",
+    ),
+    (DATE, *SERIES),
+    unique=(DATE.key,),
+    reshape=_reshape,
+)
+START = setting(
+    "history_start",
+    Month(),
+    ("First month fitted", "Premier mois ajusté"),
+    (
+        "Blank for all. A return or a growth rate counts in the month in which it ends.",
+        "Vide pour tout prendre. Un rendement ou une croissance compte dans le mois où il prend fin.",
+    ),
+    None,
+)
+END = setting(
+    "history_end",
+    Month(),
+    ("Last month fitted", "Dernier mois ajusté"),
+    ("Blank for all.", "Vide pour tout prendre."),
+    None,
+)
+YEARLY_MONTH = setting(
+    "history_month",
+    Whole(1, 12),
+    ("Month of the yearly values", "Mois des valeurs annuelles"),
+    (
+        "For the yearly models: 1 for January. If blank, the first month of the year that the data have.",
+        "Pour les modèles annuels : 1 pour janvier. À défaut, le premier mois de l'année présent dans "
+        "les données.",
+    ),
+    None,
+)
+
+
+def month_number(day: date) -> int:
+    return 12 * day.year + day.month - 1
+
+
+def month_name(month: int) -> str:
+    return f"{month // 12}-{month % 12 + 1:02}"
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Series observed together, one a row, at `months` that are `step` months apart."""
+
+    months: list[int]
+    step: int
+    values: Floats
+
+
+Monthly = dict[int, float]
+
+
+class History:
+    """Each series by month: the last observation in it."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs, self.rows = inputs, inputs.rows(HISTORY)
+        self.first = month_number(inputs[START] or date.min)
+        self.last = month_number(inputs[END] or date.max)
+        days = self.rows[DATE]
+        order = sorted(range(len(days)), key=days.__getitem__)
+        self._row_of = {month_number(days[n]): n for n in order}
+        self.series: dict[Field[Any], Monthly] = {}
+        for field in SERIES:
+            values = self.rows[field]
+            self.series[field] = {
+                month_number(days[n]): values[n] for n in order if values[n] is not None
+            }
+
+    def __getitem__(self, field: Field[Any]) -> Monthly:
+        return self.series[field]
+
+    def step(self, series: Monthly) -> int:
+        """The usual number of months between observations."""
+        steps = Counter(later - month for month, later in pairwise(self._within(series)))
+        return max(sorted(steps), key=steps.__getitem__, default=1)
+
+    def sample(self, *series: Monthly, yearly: bool = False) -> Sample:
+        months = [month for month in self._within(series[0]) if all(month in s for s in series)]
+        if yearly and months:
+            chosen = self.inputs[YEARLY_MONTH] or min(month % 12 for month in months) + 1
+            months = [month for month in months if month % 12 + 1 == chosen]
+        step = months[1] - months[0] if len(months) > 1 else 12
+        return Sample(months, step, np.array([[s[month] for month in months] for s in series]))
+
+    def problems(self) -> Iterator[Problem]:
+        if self.first > self.last:
+            inverted = Text(
+                "It comes after the last month fitted. Correct one of the two.",
+                "Il vient après le dernier mois ajusté. Corrigez l'un des deux.",
+            )
+            yield self.inputs.problem(START, inverted)
+        if self[DIVIDEND] and self[DIVIDEND_YIELD]:
+            both = Text(
+                "The dividend is given too. Keep one of the two columns.",
+                "Le dividende est aussi donné. Gardez l'une des deux colonnes.",
+            )
+            yield self._problem(both, next(iter(self[DIVIDEND_YIELD])), DIVIDEND_YIELD)
+        for field in SERIES:
+            yield from self._gaps(field)
+
+    def _gaps(self, field: Field[Any]) -> Iterator[Problem]:
+        step, months = self.step(self[field]), self._within(self[field])
+        uneven = [(month, later) for month, later in pairwise(months) if later - month != step]
+        if step not in _STEPS:
+            spacing = Text(
+                "The values are {step} months apart. Give them every 1, 3, 6 or 12 months.",
+                "Les valeurs sont espacées de {step} mois. Donnez-les tous les 1, 3, 6 ou 12 mois.",
+            )
+            yield self._problem(spacing.format(step=step), months[1], field)
+            return
+        gap = Text(
+            "The history has a gap or an uneven step: it goes from {before} to {after}, where its "
+            "step is {step} month(s). Supply the missing values, or fit a period without it ({keys}).",
+            "L'historique a une lacune ou un pas irrégulier : il passe de {before} à {after}, alors "
+            "que son pas est de {step} mois. Fournissez les valeurs manquantes ou ajustez une période "
+            "sans lacune ({keys}).",
+        )
+        for month, later in uneven[:_GAPS_LISTED]:
+            words = {"before": month_name(month), "after": month_name(later), "step": step}
+            message = gap.format(keys=join((START.key, END.key)), **words)
+            yield self._problem(
+                message, month + step if month + step in self._row_of else later, field
+            )
+
+    def _problem(self, message: Text, month: int, field: Field[Any]) -> Problem:
+        return self.rows.problem(message, self._row_of[month], field)
+
+    def _within(self, series: Monthly) -> list[int]:
+        return [month for month in series if self.first <= month <= self.last]
+
+    def growth(self, levels: Monthly, in_logs: bool = True) -> Monthly:
+        """Over the twelve months that end in each month."""
+        ratios = {m: level / levels[m - 12] for m, level in levels.items() if m - 12 in levels}
+        return {month: float(np.log(r)) if in_logs else r - 1 for month, r in ratios.items()}
+
+    def change(self, yields: Monthly) -> Monthly:
+        """Over the same twelve months."""
+        return {
+            month: now - yields[month - 12] for month, now in yields.items() if month - 12 in yields
+        }
+
+    @property
+    def dividend_yields(self) -> Monthly:
+        index = self[EQUITY_INDEX]
+        paid = self[DIVIDEND].items()
+        return self[DIVIDEND_YIELD] or {m: amount / index[m] for m, amount in paid if m in index}
+
+    @property
+    def dividends(self) -> Monthly:
+        index = self[EQUITY_INDEX]
+        yields = self[DIVIDEND_YIELD].items()
+        return self[DIVIDEND] or {m: rate * index[m] for m, rate in yields if m in index}
+
+    @property
+    def log_returns(self) -> Monthly:
+        """ln(close × (1 + yield × step)/previous close), wherever the dividend is known."""
+        index, step = self[EQUITY_INDEX], self.step(self[EQUITY_INDEX])
+        yields = self.dividend_yields or dict.fromkeys(index, 0.0)
+        return {
+            month: float(np.log(close * (1 + yields[month] * step / 12) / index[month - step]))
+            for month, close in index.items()
+            if month - step in index and month in yields
+        }
