@@ -1,17 +1,28 @@
-"""The plan's asset mix, shared by the studies that project its assets."""
+"""The plan's asset mix and fees, shared by the studies that project its assets."""
 
 from collections.abc import Iterator, Sequence
 
 from xlalm.errors import InputError, Problem
 from xlalm.sheets.declarations import Field, TableInput
-from xlalm.sheets.kinds import SHARE, Words
+from xlalm.sheets.kinds import SHARE, Words, fraction
 from xlalm.sheets.values import Inputs
 from xlalm.studies.economy import economy_from
 from xlalm.studies.economy.variables import find_variable, term_of
 from xlalm.text import Text, join, percent, suggestion
 
 SUM_TOLERANCE = 1e-6
+INVESTMENTS = Text("Investments", "Placements")
 
+FEES = Field(
+    "fees",
+    fraction(0, 0.1),
+    Text("Fees", "Frais"),
+    Text(
+        "All yearly expenses paid by the fund, as a share of its assets.",
+        "L'ensemble des frais annuels payés par la caisse, en proportion de l'actif.",
+    ),
+    default=0,
+)
 ASSET_CLASS = Field(
     "asset_class",
     Words(),
