@@ -23,6 +23,7 @@ def read(text, names="ABC"):
     [
         "class,A,B,C A,1,.2,.3 B,.2,1,-.4 C,.3,-.4,1",
         ",A,B,C A,1 B,.2,1 C,.3,-.4,1",
+        "Correlation,A,B,C A,1,.2,.3 B,,1,-.4 C,,,1",
         "class,c,b,a,Z B,-.4,,20% a,.3 C,1 Z,1,1,1,1",
     ],
 )

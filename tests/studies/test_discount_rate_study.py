@@ -172,3 +172,26 @@ def test_the_french_workbook_gives_the_same_rates(command, template_file, tmp_pa
 def test_libreoffice_recalculates_the_formulas_to_the_stored_values(template_file, tmp_path):
     book = template_file(STUDY)
     assert_same_blocks(figures(resave(book, tmp_path)), figures(book))
+
+
+def test_a_class_can_count_in_part_as_fixed_income_for_ontario():
+    classes = [["class", "type", "weight", "premium", "fixed_income_share"]]
+    classes += [["Bonds", "bonds", 0.4, 0], ["Property", "other", 0.6, 0.03, 0.5]]
+    rates = by_first(run({"class_assumptions": classes})["methods"], "rate")
+    assert rates["ontario_benchmark"] == pytest.approx(0.03 + 0.015 * 0.7 + 0.05 * 0.3)
+
+
+def test_gaps_in_the_benefits_and_a_short_curve_are_warned_of():
+    tables = {
+        "benefit_payments": [["year", "benefits"], [4, 100], [2, 100]],
+        "spot_curve": [["term", "rate"], [2, 0]],
+    }
+    wording = " ".join(row["wording"] for row in run(tables)["disclosures"])
+    assert "count as 0: 1, 3." in wording
+    assert "50% of the benefits' value" in wording
+
+
+def test_the_simulation_follows_the_glide_path_adopted():
+    found = run(TWO_CLASSES, discount_method="stochastic", discount_glide_path="date")
+    mean = math.prod(1 + rate_of_year(year, 7) for year in range(25)) ** (1 / 25) - 1
+    assert found["summary"][0]["value"] == pytest.approx(mean, abs=0.0005)

@@ -10,7 +10,7 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.errors import InputError, Problem
 from xlalm.markets.correlation import conflict
-from xlalm.sheets.cells import Grid, as_text, cell_at, is_blank
+from xlalm.sheets.cells import Grid, as_text, cell_at
 from xlalm.sheets.declarations import Field, TableInput
 from xlalm.sheets.kinds import Number, Words
 from xlalm.sheets.tables import HEADER_DEPTH
@@ -148,12 +148,12 @@ def _locate(rows: Rows, names: Sequence[str]) -> tuple[list[int], list[Field[Any
 
 
 def _with_corner(grid: Grid) -> Grid:
-    """A pasted matrix often has nothing in its corner: the name to its right is also below it."""
+    """A pasted matrix has anything or nothing in its corner, with one name right of and below it."""
     for index, (row, below) in enumerate(pairwise(grid.rows[:HEADER_DEPTH])):
         if any(fold(as_text(cell)) in ASSET_CLASS.spellings for cell in row):
             break
-        for column, (corner, right) in enumerate(pairwise(row)):
-            if is_blank(corner) and not is_blank(right) and right == cell_at(below, column):
+        for column, right in enumerate(row[1:]):
+            if any(map(str.isalpha, as_text(right))) and right == cell_at(below, column):
                 header = [*row[:column], ASSET_CLASS.key, *row[column + 1 :]]
                 return replace(grid, rows=[*grid.rows[:index], header, *grid.rows[index + 1 :]])
     return grid

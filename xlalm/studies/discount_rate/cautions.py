@@ -1,6 +1,7 @@
 """Warnings: inputs that can be used, but that a reviewer would question."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,6 +42,9 @@ def _equity_premium(inputs: Inputs) -> Iterator[Problem]:
 
 def _diversification(inputs: Inputs) -> Iterator[Problem]:
     block = assumptions.building_block(inputs)
+    risks = assumptions.risks(inputs)
+    if risks and inputs[settings.METHOD] == settings.STOCHASTIC.key:
+        block = replace(block, diversification=risks)
     moves = inputs[settings.GLIDE] != settings.NO_GLIDE.key
     progress = glide(100 if moves else None, 101)
     highest = float(block.allowance(progress).max())
@@ -61,7 +65,7 @@ def _diversification(inputs: Inputs) -> Iterator[Problem]:
                 "Saisissez 0.",
             )
             yield inputs.problem(field, message, warning=True)
-    is_entered = bool(inputs[settings.DIVERSIFICATION])
+    is_entered = isinstance(block.diversification, tuple) and block.allowance() > 0
     if moves and is_entered and inputs[settings.TARGET_DIVERSIFICATION] is None:
         message = Text(
             "Today's diversification is kept although the mix changes. Enter the target's, or "
@@ -99,7 +103,7 @@ def _payments(inputs: Inputs) -> Iterator[Problem]:
     if payments is None:
         return
     years = rows[tables.YEAR]
-    if missing := sorted(set(range(min(years), max(years))) - set(years)):
+    if missing := sorted(set(range(1, max(years))) - set(years)):
         message = Text(
             "The benefit payments have no row for these years, which count as 0: {years}.",
             "Les prestations prévues n'ont pas de ligne pour ces années, comptées à 0 : {years}.",

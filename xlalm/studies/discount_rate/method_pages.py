@@ -46,6 +46,11 @@ def glide_page(inputs: Inputs, found: Findings) -> Page:
         ),
         " ",
     )
+    if found.path is None or found.is_from_yields:
+        answer += Text(
+            " The rate adopted reflects no glide path.",
+            " Le taux retenu ne reflète aucune trajectoire.",
+        )
     share_axis = Axis(_FIXED_SHARE, units.WHOLE_PERCENT, 0, 1)
     return Page(
         "glide",
@@ -54,7 +59,14 @@ def glide_page(inputs: Inputs, found: Findings) -> Page:
         answer,
         charts=[
             Chart("rates", Text("Rate by year", "Taux par année"), _YEAR_AXIS, RATE_AXIS, x, rates),
-            Chart("mix", Text("Mix by year", "Répartition"), _YEAR_AXIS, share_axis, x, shares),
+            Chart(
+                "mix",
+                Text("Mix by year", "Répartition par année"),
+                _YEAR_AXIS,
+                share_axis,
+                x,
+                shares,
+            ),
         ],
         tables=[_glide_table(inputs, found, path) for path in found.paths],
         notes=[
@@ -97,7 +109,7 @@ def stochastic_page(inputs: Inputs, found: Findings, simulated: Simulated) -> Pa
         "scénarios sur dix se situent entre {low} et {high}.",
     ).format(
         years=horizon,
-        median=percent(simulated.median, 2),
+        median=percent(simulated.median, 3),
         low=percent(final[0], 2),
         high=percent(final[-1], 2),
     )
@@ -146,9 +158,9 @@ def stochastic_page(inputs: Inputs, found: Findings, simulated: Simulated) -> Pa
         ],
         [
             Text(
-                "The fund is rebalanced every year to: {mix}. The simulation yields its own "
+                "The fund is rebalanced every year to {mix}. The simulation yields its own "
                 "diversification, so an entered one is not used.",
-                "La caisse est rééquilibrée chaque année selon : {mix}. La simulation produit sa "
+                "La caisse est rééquilibrée chaque année selon {mix}. La simulation produit sa "
                 "propre diversification; celle qui est saisie ne sert pas.",
             ).format(
                 mix=Text("the glide path adopted", "la trajectoire retenue")
@@ -162,7 +174,7 @@ def stochastic_page(inputs: Inputs, found: Findings, simulated: Simulated) -> Pa
 def fixed_income_page(matched: Matched) -> Page:
     gross, curve, amounts, times = matched.gross, matched.curve, matched.amounts, matched.times
     single, select, ultimate = (
-        percent(rate - matched.deductions, 2)
+        rate_words(rate - matched.deductions)
         for rate in (gross.single, gross.select, gross.ultimate)
     )
     answer = Text(

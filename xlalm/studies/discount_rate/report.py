@@ -48,6 +48,11 @@ def report(inputs: Inputs, found: Findings) -> Report:
     return Report(pages, list(_checks(inputs, found)), list(_close_call(inputs, found)), facts)
 
 
+def _unit(*rates: float) -> units.Unit:
+    """Two decimals, unless that would round a figure again."""
+    return units.RATE if all(round(r, 4) == round(r, 5) for r in rates) else units.FINE_RATE
+
+
 def _answer_page(inputs: Inputs, found: Findings) -> Page:
     answer = Text(
         "The best estimate discount rate is {best}, with no margin. Method: {method}.",
@@ -61,7 +66,7 @@ def _answer_page(inputs: Inputs, found: Findings) -> Page:
             "marge de {margin}. Méthode : {method}.",
         )
     steps = build_up.steps(found)
-    unit = units.RATE if inputs[settings.ROUNDING] else units.FINE_RATE
+    unit = _unit(found.best_estimate, found.margin)
     return Page(
         "rate",
         build_up.DISCOUNT_RATE.label,
@@ -196,7 +201,9 @@ def _methods_page(inputs: Inputs, found: Findings) -> Page:
                 (
                     Column("method", Text("Method", "Méthode")),
                     Column("rate", _UNROUNDED.label, units.FINE_RATE),
-                    Column("rounded", Text("Rounded", "Arrondi"), units.RATE),
+                    Column(
+                        "rounded", Text("Rounded", "Arrondi"), _unit(step or rates[found.adopted])
+                    ),
                     Column("standard_error", STANDARD_ERROR, units.FINE_RATE),
                     Column("adopted", adopted, units.PLAIN),
                 ),

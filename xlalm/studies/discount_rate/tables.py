@@ -3,11 +3,11 @@
 from xlalm.sheets import units
 from xlalm.sheets.declarations import Field, TableInput
 from xlalm.sheets.kinds import AMOUNT, BOND_YIELD, SHARE, Choice, Number, Term, Whole, fraction
-from xlalm.simulation import MAX_YEARS
 from xlalm.studies.correlation_inputs import ASSET_CLASS, correlation_table
 from xlalm.text import Text
 
 MAX_CLASSES = 100
+_LONGEST = 200
 VOLATILITIES = fraction(0, 0.6)
 
 FIXED_INCOME = Term(
@@ -93,7 +93,7 @@ CORRELATIONS = correlation_table(
 
 YEAR = Field(
     "year",
-    Whole(1, MAX_YEARS),
+    Whole(1, _LONGEST),
     Text("Year", "Année"),
     Text("1 is the year after the valuation date.", "1 est l'année qui suit la date d'évaluation."),
 )
@@ -119,7 +119,7 @@ PAYMENTS = TableInput(
 
 TERM = Field(
     "term",
-    Number(0, 200, units.YEARS_AS_TYPED),
+    Number(0, _LONGEST, units.YEARS_AS_TYPED),
     Text("Term", "Échéance"),
     Text("In years.", "En années."),
     aliases=("maturity", "terme"),
