@@ -72,11 +72,11 @@ class Binomial:
         return central + deaths / 2
 
     def link(self, rates: Floats) -> Floats:
-        logits: Floats = np.log(rates / (1 - rates))
-        return logits
+        return np.log(rates / (1 - rates))
 
     def rates(self, predictor: Floats) -> Floats:
-        return 1 / (1 + np.exp(-predictor))
+        rates: Floats = 1 / (1 + np.exp(-predictor))
+        return rates
 
     def q(self, predictor: Floats) -> Floats:
         return self.rates(predictor)

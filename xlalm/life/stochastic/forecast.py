@@ -94,7 +94,7 @@ class Forecast:
 
     def period_deviations(self, normals: Floats) -> Floats:
         """The walk's distance from its drift. Both are [year, effect, scenario]."""
-        deviations: Floats = np.cumsum(self._root @ normals, axis=0)
+        deviations: Floats = np.cumsum(self.root @ normals, axis=0)
         return deviations
 
     def cohort_deviations(self, normals: Floats) -> Floats:
@@ -111,7 +111,8 @@ class Forecast:
         return SexBasis(MortalityTable(name, first_age, q[:, 0], base_year), scale)
 
     @cached_property
-    def _root(self) -> Floats:
+    def root(self) -> Floats:
+        """The lower Cholesky factor of the covariance."""
         # The trace of noise keeps an effect that never varied from failing the factorization.
         return np.linalg.cholesky(self.covariance + 1e-24 * np.eye(len(self.drift))).astype(float)
 
