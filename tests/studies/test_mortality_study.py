@@ -77,6 +77,7 @@ def test_every_layout_gives_the_same_fit(tmp_path):
         {"deaths": deaths, "exposures": exposures},
         {"deaths": [[line] for line in deaths.read_text().splitlines()], "exposures": exposures},
         {"deaths": grid(died), "exposures": grid(lived)},
+        {"deaths": [[*row[::-1], "Note"] for row in grid(died)], "exposures": grid(lived)},
         {"deaths": both, "exposures": both},
         {"deaths": by_sex, "exposures": by_sex},
     ):

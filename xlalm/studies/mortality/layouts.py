@@ -42,19 +42,18 @@ class AgeOrOpenAge(Kind[int]):
 
 @dataclass(frozen=True)
 class _Unpivoted(Grid):
-    """Rows of year, age and value, which still name the cells that they came from."""
+    """Rows of year, value and age, which still name the cells that they came from."""
 
     header: int = 0
-    age_column: int = 0
+    kept: list[int] = field(default_factory=list)
     origins: list[tuple[int, int]] = field(default_factory=list)
 
     def place(self, row: int | None = None, column: int | None = None) -> Place:
         if row is None:
             return super().place()
         down, across = self.origins[row]
-        return super().place(
-            self.header if column == 0 else down, self.age_column if column == 1 else across
-        )
+        cells = [(self.header, across), (down, across), *((down, n) for n in self.kept)]
+        return super().place(*cells[min(column or 0, len(cells) - 1)])
 
 
 def by_year_and_age(value_key: str, grid: Grid) -> Grid:
@@ -65,10 +64,12 @@ def by_year_and_age(value_key: str, grid: Grid) -> Grid:
         words = [word for _, word in filled]
         if len(words) == 1 and words[0].lower().split()[:2] == ["year", "age"]:
             return _split(grid, index)
-        if len(words) > 3 and all(re.fullmatch(r"\d{4}", word) for word in words[1:]):
-            if fold(words[0]) in ("age", "ages", "x"):
-                return _unpivoted(grid, index, filled[0][0], value_key)
-        elif {"age", "year"} <= set(map(fold, words)):
+        ages = [n for n, word in filled if fold(word) in ("age", "ages", "x")]
+        years = [n for n, word in filled if re.fullmatch(r"\d{4}", word)]
+        if ages and len(years) > 2:
+            others = [n for n, _ in filled if n != ages[0] and n not in years]
+            return _unpivoted(grid, index, [ages[0], *others], years, value_key)
+        if ages and len(words) > 2:
             break
     return grid
 
@@ -108,15 +109,16 @@ def _split(grid: Grid, header: int) -> Grid:
     return Grid(grid.name, rows, grid.is_sheet)
 
 
-def _unpivoted(grid: Grid, header: int, age_column: int, value_key: str) -> Grid:
-    years = [(n, c) for n, c in enumerate(grid.rows[header]) if n > age_column and not is_blank(c)]
-    rows: list[list[object]] = [["year", "age", value_key]]
-    origins = [(header, age_column)]
+def _unpivoted(grid: Grid, header: int, kept: list[int], years: list[int], value_key: str) -> Grid:
+    """`kept` are the columns that are not years, the age first."""
+    headings = grid.rows[header]
+    rows: list[list[object]] = [["year", value_key, "age", *(headings[n] for n in kept[1:])]]
+    origins = [(header, kept[0])]
     for index, row in enumerate(grid.rows[header + 1 :], header + 1):
-        if fold(as_text(cell_at(row, age_column))) == "total":
-            rows.append(["Total", None, None])
-            origins.append((index, age_column))
+        if fold(as_text(cell_at(row, kept[0]))) == "total":
+            rows.append(["Total"])
+            origins.append((index, kept[0]))
         elif not all(map(is_blank, row)):
-            rows += [[year, cell_at(row, age_column), cell_at(row, n)] for n, year in years]
-            origins += [(index, n) for n, _ in years]
-    return _Unpivoted(grid.name, rows, grid.is_sheet, False, header, age_column, origins)
+            rows += [[headings[n], *(cell_at(row, c) for c in (n, *kept))] for n in years]
+            origins += [(index, n) for n in years]
+    return _Unpivoted(grid.name, rows, grid.is_sheet, False, header, kept, origins)
