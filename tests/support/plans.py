@@ -62,7 +62,7 @@ def random_plan(seed, size=12, whole_ages=False, **assumed):
         return Formula(kind, rate(0.01, 0.015), rate(0.015, 0.02), rate(400, 900), years, coin())
 
     def increases():
-        return Increases(rate(0.3, 1), coin(), rate(0, 0.005), rate(0, 0.012), rate(0.015, 0.03))
+        return Increases(rate(0.3, 1), coin(), rate(0, 0.012), rate(0.015, 0.03))
 
     def table(low, high, ages=(25, 40, 58)):
         return AgeTable.through(*({age: rate(low, high) for age in ages} for _ in "MF"))

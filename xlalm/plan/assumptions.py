@@ -100,11 +100,8 @@ class Assumptions:
 
     @cached_property
     def life_table(self) -> MortalityBasis:
-        """The mortality basis, with q = 1 from the limiting age."""
-        basis, age = self.mortality, self.limiting_age
-        if age is None or age >= basis.last_age:
-            return basis
-        return replace(basis, male=_ending(basis.male, age), female=_ending(basis.female, age))
+        
+        return limited(self.mortality, self.limiting_age)
 
     def termination_rates(self, age: Floats, male: Flags, service: Floats) -> Floats:
         rates = self.termination.at(age, male)
@@ -116,6 +113,13 @@ class Assumptions:
 
     def increases(self, formula: Increases) -> RateSchedule:
         return formula.schedule(self.inflation, self.wages)
+
+
+def limited(basis: MortalityBasis, age: int | None) -> MortalityBasis:
+    """The basis with q = 1 from `age` on."""
+    if age is None or age >= basis.last_age:
+        return basis
+    return replace(basis, male=_ending(basis.male, age), female=_ending(basis.female, age))
 
 
 def _ending(basis: SexBasis, age: int) -> SexBasis:

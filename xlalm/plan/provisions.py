@@ -13,18 +13,18 @@ FLAT, CAREER, FINAL = "flat", "career_average", "final_average"
 
 @dataclass(frozen=True)
 class Increases:
-    """A yearly increase: a share of prices or wages, plus a fixed rate, within a floor and a cap."""
+    """A yearly increase: a share of prices or wages, within a floor and a cap."""
 
     share: float = 0.0
     on_wages: bool = False
-    fixed: float = 0.0
+    
     floor: float = -np.inf
     cap: float = np.inf
 
     def rate(self, prices: ArrayLike, wages: ArrayLike) -> Floats:
         """The increase for a year's growth of prices and wages, in arrays of any shape."""
         growth = np.asarray(wages if self.on_wages else prices, dtype=float)
-        return np.clip(self.share * growth + self.fixed, self.floor, self.cap)
+        return np.clip(self.share * growth, self.floor, self.cap)
 
     def schedule(self, prices: RateSchedule, wages: RateSchedule) -> RateSchedule:
         followed = wages if self.on_wages else prices
@@ -33,7 +33,7 @@ class Increases:
 
 @dataclass(frozen=True)
 class Formula:
-    """The pension for a year of service: `amount` when flat, else two rates around the YMPE."""
+    """The pension for a year of service: an amount and, unless flat, two rates around the YMPE."""
 
     kind: str = FINAL
     rate: float = 0.0
@@ -46,7 +46,7 @@ class Formula:
         if self.kind == FLAT:
             return np.full_like(earnings, self.amount)
         below = np.minimum(earnings, ympe)
-        return self.rate * below + self.rate_above * (earnings - below)
+        return self.amount + self.rate * below + self.rate_above * (earnings - below)
 
 
 @dataclass(frozen=True)

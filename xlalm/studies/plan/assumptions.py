@@ -1,0 +1,258 @@
+"""The Assumptions sheet: the valuation date, the assets and the going-concern basis."""
+
+from collections.abc import Iterator
+
+from xlalm.errors import Problem
+from xlalm.plan.assumptions import MID_YEAR, MONTHLY, YEARLY, Assumptions
+from xlalm.sheets import units
+from xlalm.sheets.declarations import Field, Section
+from xlalm.sheets.kinds import AMOUNT, SHARE, Choice, Date, Term, Whole
+from xlalm.sheets.values import Inputs
+from xlalm.studies.annuity_inputs import MARRIED, MORTALITY
+from xlalm.studies.funding_policy import policy_fields
+from xlalm.studies.life_kinds import Schedule
+from xlalm.studies.mortality_inputs import mortality_basis
+from xlalm.studies.plan import rate_tables
+from xlalm.studies.provision_inputs import NORMAL_AGE, retirement_ages
+from xlalm.text import Text
+
+ASSUMPTIONS = Text("Assumptions", "Hypothèses")
+_AGE = Whole(30, 100, units.YEARS_AS_TYPED)
+_TIMINGS = {"monthly": MONTHLY, "yearly": YEARLY, "mid_year": MID_YEAR}
+_AS_WAGES = Text("Each year; as wages if blank.", "Par année; comme les salaires à défaut.")
+
+VALUATION_DATE = Field(
+    "valuation_date",
+    Date(),
+    Text("Valuation date", "Date d'évaluation"),
+    Text("The date of the members' data and the assets.", "La date des données et de l'actif."),
+)
+ASSETS = Field(
+    "assets",
+    AMOUNT,
+    Text("Assets", "Actif"),
+    Text("Their market value at the valuation date.", "Sa valeur marchande à la date d'évaluation."),
+)
+PFAD = policy_fields.PFAD.with_default(0)
+COST_METHOD = Field(
+    "cost_method",
+    Choice(
+        Term("projected_unit_credit", Text("projected unit credit", "prestations projetées"), ("PUC",)),
+        Term("unit_credit", Text("unit credit", "prestations constituées"), ("UC",)),
+    ),
+    Text("Cost method", "Méthode d'évaluation"),
+    Text(
+        "Accrued service on projected pay, or on pay to date.",
+        "Le service acquis selon le salaire projeté, ou selon le salaire à ce jour.",
+    ),
+    default="projected_unit_credit",
+)
+PAYMENT_TIMING = Field(
+    "payment_timing",
+    Choice(
+        Term("monthly", Text("monthly in advance", "mensuel, en début de mois"), ("mensuel",)),
+        Term(
+            "yearly",
+            Text("yearly in advance", "annuel, en début d'année"),
+            ("annual", "annuel", "annual in advance"),
+        ),
+        Term("mid_year", Text("mid-year", "en milieu d'année"), ("mi-année",)),
+    ),
+    Text("Payment timing", "Moment des prestations"),
+    Text("When each year's pensions are paid.", "Le moment où les rentes de l'année sont versées."),
+    default="monthly",
+)
+DISCOUNT_RATE = Field(
+    "discount_rate",
+    Schedule(),
+    Text("Discount rate", "Taux d'actualisation"),
+    Text(
+        'Going concern. Any rate here may vary by year: "0: 5%; 10: 5.5%".',
+        "Pour la capitalisation. Tout taux peut ici varier par année : « 0: 5 %; 10: 5,5 % ».",
+    ),
+)
+INFLATION = Field(
+    "inflation",
+    Schedule(),
+    Text("Inflation", "Inflation"),
+    Text("The yearly rise in prices.", "La hausse annuelle des prix."),
+)
+WAGE_GROWTH = Field(
+    "wage_growth",
+    Schedule(),
+    Text("Wage growth", "Hausse générale des salaires"),
+    Text(
+        "The yearly rise in wages, inflation included, before promotion.",
+        "La hausse annuelle des salaires, inflation comprise, avant les promotions.",
+    ),
+)
+MERIT_GROWTH = Field(
+    "merit_growth",
+    Schedule(),
+    Text("Further pay growth", "Hausse salariale supplémentaire"),
+    Text(
+        "Each year at every age, compounded with wage growth and the promotion rates by age.",
+        "Par année et à tout âge, composée avec la hausse générale et les promotions par âge.",
+    ),
+    default=0,
+)
+YMPE_GROWTH = Field(
+    "ympe_growth", Schedule(), Text("Growth of the YMPE", "Hausse du MGA"), _AS_WAGES
+).optional()
+MAXIMUM_GROWTH = Field(
+    "maximum_pension_growth",
+    Schedule(),
+    Text("Growth of the maximum pension", "Hausse de la rente maximale"),
+    _AS_WAGES,
+).optional()
+LUMP_SUM_RATE = Field(
+    "lump_sum_rate",
+    Schedule(),
+    Text("Interest for lump sums", "Taux des transferts futurs"),
+    Text(
+        "Values the pensions paid out on future terminations and deaths; the discount rate if blank.",
+        "Sert à évaluer les rentes acquittées aux cessations et décès futurs; le taux d'actualisation "
+        "à défaut.",
+    ),
+).optional()
+LUMP_SUM_SHARE = Field(
+    "lump_sum_share",
+    SHARE,
+    Text("Leavers who take a lump sum", "Départs avec transfert"),
+    Text(
+        "Where the plan offers one. The others keep a deferred pension.",
+        "Si le régime l'offre. Les autres gardent une rente différée.",
+    ),
+    default=1,
+)
+LIMITING_AGE = Field(
+    "limiting_age",
+    Whole(80, 130, units.YEARS_AS_TYPED),
+    Text("Limiting age", "Âge limite"),
+    Text(
+        "Everyone dies within the year of this age; the table's last age if blank.",
+        "Tous décèdent dans l'année de cet âge; le dernier âge de la table à défaut.",
+    ),
+).optional()
+RETIREMENT_AGE = Field(
+    "retirement_age",
+    _AGE,
+    Text("Last retirement age", "Âge ultime de la retraite"),
+    Text(
+        "Active members whom the rates by age have not retired go at this age; the normal age if blank.",
+        "Les actifs que les taux par âge n'ont pas mis à la retraite partent à cet âge; l'âge normal "
+        "à défaut.",
+    ),
+).optional()
+DEFERRED_RETIREMENT_AGE = Field(
+    "deferred_retirement_age",
+    _AGE,
+    Text("Start of deferred pensions", "Début des rentes différées"),
+    Text(
+        "The age at which deferred pensions start; the normal age if blank.",
+        "L'âge auquel commencent les rentes différées; l'âge normal à défaut.",
+    ),
+).optional()
+MARRIED_AT = Field(
+    "married_at",
+    Choice(
+        Term("retirement", Text("retirement", "retraite")), Term("death", Text("death", "décès"))
+    ),
+    Text("Proportion married applies at", "Présence du conjoint établie à"),
+    Text(
+        "Retirement: the spouse must then outlive the member. Death: the proportion at that age counts.",
+        "Retraite : le conjoint doit ensuite survivre au participant. Décès : la proportion à cet âge "
+        "s'applique.",
+    ),
+    default="retirement",
+)
+SPOUSE_AGE_GAP = Field(
+    "spouse_age_gap",
+    Whole(-15, 15, units.YEARS_AS_TYPED),
+    Text("Man older than his spouse by", "Écart d'âge de l'homme sur sa conjointe"),
+    Text(
+        "For members whose spouse's age is not given. The spouse is of the other sex.",
+        "Pour les participants dont l'âge du conjoint manque. Le conjoint est de l'autre sexe.",
+    ),
+    default=0,
+)
+
+SECTIONS = (
+    Section(
+        ASSUMPTIONS,
+        Text("Valuation", "Évaluation"),
+        (VALUATION_DATE, ASSETS, PFAD, COST_METHOD, PAYMENT_TIMING),
+    ),
+    Section(
+        ASSUMPTIONS,
+        Text("Going concern: economy", "Capitalisation : économie"),
+        (DISCOUNT_RATE, INFLATION, WAGE_GROWTH, MERIT_GROWTH, YMPE_GROWTH, MAXIMUM_GROWTH, LUMP_SUM_RATE),
+    ),
+    Section(
+        ASSUMPTIONS,
+        Text("Going concern: members", "Capitalisation : démographie"),
+        (
+            *(MORTALITY, LIMITING_AGE, RETIREMENT_AGE, DEFERRED_RETIREMENT_AGE, LUMP_SUM_SHARE),
+            *(MARRIED, MARRIED_AT, SPOUSE_AGE_GAP),
+        ),
+    ),
+)
+
+
+def assumptions_of(inputs: Inputs) -> Assumptions:
+    wages, normal_age = inputs[WAGE_GROWTH], inputs[NORMAL_AGE]
+    by_age = rate_tables.by_age
+    return Assumptions(
+        discount=inputs[DISCOUNT_RATE],
+        mortality=mortality_basis(inputs),
+        inflation=inputs[INFLATION],
+        wages=wages,
+        merit=inputs[MERIT_GROWTH],
+        ympe_growth=inputs[YMPE_GROWTH] or wages,
+        maximum_growth=inputs[MAXIMUM_GROWTH] or wages,
+        promotion=by_age(inputs, rate_tables.PROMOTION),
+        termination=by_age(inputs, rate_tables.TERMINATION),
+        select_termination=rate_tables.by_service(inputs),
+        retirement=by_age(inputs, rate_tables.RETIREMENT),
+        retirement_age=inputs[RETIREMENT_AGE] or round(normal_age),
+        deferred_retirement_age=inputs[DEFERRED_RETIREMENT_AGE] or round(normal_age),
+        married=by_age(inputs, rate_tables.MARRIED, inputs[MARRIED]),
+        married_at_death=inputs[MARRIED_AT] == "death",
+        lump_sum_rate=inputs[LUMP_SUM_RATE],
+        lump_sum_share=inputs[LUMP_SUM_SHARE],
+        limiting_age=inputs[LIMITING_AGE],
+        timing=_TIMINGS[inputs[PAYMENT_TIMING]],
+        projected=inputs[COST_METHOD] == "projected_unit_credit",
+    )
+
+
+def retirements_are_allowed(inputs: Inputs) -> Iterator[Problem]:
+    earliest, _, normal = retirement_ages(inputs)
+    early = Text(
+        "{age} is below the plan's earliest age, {earliest}. Raise it, or lower that age.",
+        "{age} précède l'âge minimal du régime, {earliest}. Augmentez-le ou réduisez cet âge.",
+    )
+    fractional = Text(
+        "The normal age is not a whole age. Enter the whole age to assume here.",
+        "L'âge normal n'est pas entier. Saisissez ici l'âge entier à supposer.",
+    )
+    for field in (RETIREMENT_AGE, DEFERRED_RETIREMENT_AGE):
+        age = inputs[field]
+        if age is None and normal % 1:
+            yield inputs.problem(field, fractional)
+        elif age is not None and age < earliest:
+            yield inputs.problem(field, early.format(age=age, earliest=earliest))
+
+
+def retirements_come_before_the_limit(inputs: Inputs) -> Iterator[Problem]:
+    limit = inputs[LIMITING_AGE]
+    last = max(inputs[field] or 0 for field in (RETIREMENT_AGE, DEFERRED_RETIREMENT_AGE, NORMAL_AGE))
+    if limit is not None and limit <= last:
+        low = Text(
+            "Members retire as late as {age}. Enter a higher age.",
+            "Des participants prennent leur retraite à {age} ans. Saisissez un âge plus élevé.",
+        )
+        yield inputs.problem(LIMITING_AGE, low.format(age=last))
+
+
+CHECKS = (retirements_are_allowed, retirements_come_before_the_limit)

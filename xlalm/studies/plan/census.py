@@ -1,0 +1,247 @@
+"""The Members sheet."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from xlalm.arrays import Flags, Floats, Integers
+from xlalm.life.ages import cohort_of, decimal_year, exact_age
+from xlalm.plan import members as plan
+from xlalm.plan.members import ASSUMED, BENEFICIARY, PENSIONER, STATUSES, Members
+from xlalm.sheets import units
+from xlalm.sheets.declarations import Field, TableInput
+from xlalm.sheets.kinds import AMOUNT, SHARE, Choice, Date, Number, Term, Words
+from xlalm.sheets.values import UNREADABLE, Inputs
+from xlalm.studies import annuity_inputs, life_kinds
+from xlalm.studies.plan.assumptions import SPOUSE_AGE_GAP, VALUATION_DATE
+from xlalm.text import Text
+
+STATUS_TERMS = (
+    Term("active", Text("Active", "Actif"), ("A", "employee", "employé")),
+    Term(
+        "deferred",
+        Text("Deferred", "Différé"),
+        ("différée", "deferred vested", "terminated vested", "vested", "rente différée"),
+    ),
+    Term(
+        "pensioner",
+        Text("Pensioner", "Retraité"),
+        ("retired", "retiree", "retraitée", "rentier", "rentière"),
+    ),
+    Term(
+        "beneficiary",
+        Text("Beneficiary", "Bénéficiaire"),
+        ("survivor", "surviving spouse", "conjoint survivant", "survivant", "survivante"),
+    ),
+)
+ID = Field(
+    "id",
+    Words(),
+    Text("ID", "Matricule"),
+    Text("Any text, different on each row.", "Un texte quelconque, propre à chaque ligne."),
+    aliases=(
+        *("member id", "member", "member number", "member no", "employee id", "employee number"),
+        *("identifier", "identifiant", "numéro", "no", "participant", "numéro d'employé"),
+    ),
+)
+STATUS = Field(
+    "status",
+    Choice(*STATUS_TERMS),
+    Text("Status", "Statut"),
+    Text("Active, deferred, pensioner or beneficiary.", "Actif, différé, retraité ou bénéficiaire."),
+    aliases=("member status", "état"),
+)
+SEX = Field(
+    "sex",
+    life_kinds.SEX,
+    Text("Sex", "Sexe"),
+    Text("M or F.", "H ou F."),
+    aliases=("gender", "genre"),
+)
+BIRTH_DATE = Field(
+    "birth_date",
+    Date(),
+    Text("Birth date", "Date de naissance"),
+    Text("Give this or the age.", "Donnez cette date ou l'âge."),
+    aliases=("DOB", "date of birth", "born", "naissance", "DDN"),
+).optional()
+AGE = Field(
+    "age",
+    life_kinds.AGE,
+    Text("Age", "Âge"),
+    Text("Exact, at the valuation date.", "Exact, à la date d'évaluation."),
+).optional()
+SERVICE = Field(
+    "service",
+    Number(0, 130, units.YEARS_AS_TYPED),
+    Text("Service", "Service"),
+    Text("An active member's credited years.", "Les années reconnues d'un participant actif."),
+    aliases=(
+        *("credited service", "years of service", "pensionable service"),
+        *("années de service", "service crédité", "service reconnu", "années de participation"),
+    ),
+).optional()
+SALARY = Field(
+    "salary",
+    AMOUNT,
+    Text("Salary", "Salaire"),
+    Text("An active member's rate for the coming year.", "Le taux d'un actif pour l'année à venir."),
+    aliases=(
+        *("earnings", "pay", "annual salary", "pensionable earnings", "annual earnings"),
+        *("salaire annuel", "rémunération", "gains"),
+    ),
+).optional()
+PENSION = Field(
+    "pension",
+    AMOUNT,
+    Text("Pension", "Rente"),
+    Text(
+        "Yearly, without the bridge: in payment, deferred, or accrued under a career or flat formula.",
+        "Annuelle, sans raccordement : servie, différée, ou acquise selon une formule carrière ou uniforme.",
+    ),
+    aliases=("annual pension", "yearly pension", "accrued pension", "rente annuelle", "rente acquise"),
+).optional()
+BRIDGE = Field(
+    "bridge",
+    AMOUNT,
+    Text("Bridge", "Raccordement"),
+    Text("A pensioner's yearly bridge in payment.", "Le raccordement annuel servi à un retraité."),
+    aliases=("annual bridge", "prestation de raccordement"),
+).optional()
+COUNT = Field(
+    "count",
+    Number(0, 1e9),
+    Text("Count", "Nombre"),
+    Text(
+        "The people that the row stands for, each with these amounts; 1 if blank.",
+        "Les personnes que la ligne représente, chacune ayant ces montants; 1 à défaut.",
+    ),
+    aliases=("headcount", "lives", "effectif"),
+).optional()
+SURVIVOR = Field(
+    "survivor",
+    SHARE,
+    Text("Survivor's share", "Taux de réversion"),
+    Text(
+        "The member's own; the plan's if blank. A pensioner with one is taken to have a spouse.",
+        "Celui du participant; celui du régime à défaut. Un retraité qui en a un est réputé avoir un "
+        "conjoint.",
+    ),
+    aliases=("réversion",),
+).optional()
+GUARANTEE = Field(
+    "guarantee",
+    annuity_inputs.GUARANTEE.kind,
+    Text("Guarantee", "Garantie"),
+    Text(
+        "In payment: the years left, none if blank. Otherwise the member's own term, the plan's if blank.",
+        "Rente servie : les années qui restent, aucune à défaut. Sinon, la période du participant, "
+        "celle du régime à défaut.",
+    ),
+    aliases=("guarantee left", "remaining guarantee", "période garantie"),
+).optional()
+_HAS_SPOUSE = Text(
+    "If known. The member is then taken to have a spouse.",
+    "Si on le sait. Le participant est alors réputé avoir un conjoint.",
+)
+SPOUSE_BIRTH_DATE = Field(
+    "spouse_birth_date",
+    Date(),
+    Text("Spouse's birth date", "Naissance du conjoint"),
+    _HAS_SPOUSE,
+    aliases=("spouse DOB", "spouse date of birth", "date de naissance du conjoint"),
+).optional()
+SPOUSE_AGE = Field(
+    "spouse_age", life_kinds.AGE, Text("Spouse's age", "Âge du conjoint"), _HAS_SPOUSE
+).optional()
+
+MEMBERS = TableInput(
+    "members",
+    Text("Members", "Participants"),
+    Text(
+        "One row for each person, or for each group of like people with its count.",
+        "Une ligne par personne, ou par groupe de personnes semblables avec leur nombre.",
+    ),
+    (
+        *(ID, STATUS, SEX, BIRTH_DATE, AGE, SERVICE, SALARY, PENSION, BRIDGE, COUNT),
+        *(SURVIVOR, GUARANTEE, SPOUSE_BIRTH_DATE, SPOUSE_AGE),
+    ),
+    required=True,
+    unique=("id",),
+    member_level=True,
+)
+
+
+class Census:
+    """The table's columns as arrays, with NaN for a cell that is blank or could not be read."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs, self.rows = inputs, inputs.rows(MEMBERS)
+
+    def numbers(self, field: Field[Any]) -> Floats:
+        cells = self.rows.columns[field.key]
+        if field.key in self.rows.unreadable:
+            cells = [None if cell is UNREADABLE else cell for cell in cells]
+        return np.array(cells, dtype=float)
+
+    def blank(self, field: Field[Any]) -> Flags:
+        return np.array([cell is None for cell in self.rows.columns[field.key]])
+
+    @cached_property
+    def status(self) -> Integers:
+        """-1 where it could not be read."""
+        numbers = {status: number for number, status in enumerate(STATUSES)}
+        return np.array([numbers.get(cell, -1) for cell in self.rows.columns[STATUS.key]])
+
+    def births(self, field: Field[date | None]) -> tuple[Floats, Floats]:
+        """The exact age and the year of birth, from a column of dates."""
+        cells: Sequence[object] = self.rows.columns[field.key]
+        on = self.inputs[VALUATION_DATE]
+        known: dict[object, tuple[float, float]] = {
+            cell: (exact_age(cell, on), cell.year) if isinstance(cell, date) else (np.nan, np.nan)
+            for cell in set(cells)
+        }
+        ages, years = np.array([known[cell] for cell in cells]).T
+        return ages, years
+
+    def ages(self, born: Field[date | None], age: Field[float | None]) -> tuple[Floats, Floats]:
+        """The exact age and the cohort, from the birth date or else the age."""
+        (by_date, years), given = self.births(born), self.numbers(age)
+        cohorts = cohort_of(np.nan_to_num(given), decimal_year(self.inputs[VALUATION_DATE]))
+        undated = np.isnan(by_date)
+        return np.where(undated, given, by_date), np.where(undated, cohorts, years)
+
+
+def members_of(inputs: Inputs) -> Members:
+    table = Census(inputs)
+
+    def filled(field: Field[Any], otherwise: Floats | float = 0.0) -> Floats:
+        numbers = table.numbers(field)
+        return np.where(np.isnan(numbers), otherwise, numbers)
+
+    status, male = table.status, np.array(table.rows[SEX]) == life_kinds.MALE.key
+    active, in_payment = status == plan.ACTIVE, status >= PENSIONER
+    age, cohort = table.ages(BIRTH_DATE, AGE)
+    spouse_age, spouse_cohort = table.ages(SPOUSE_BIRTH_DATE, SPOUSE_AGE)
+    unknown, younger_by = np.isnan(spouse_age), np.where(male, 1, -1) * inputs[SPOUSE_AGE_GAP]
+    has_spouse = ~unknown | (in_payment & (filled(SURVIVOR) > 0))
+    return plan.census(
+        decimal_year(inputs[VALUATION_DATE]),
+        age,
+        status=status,
+        male=male,
+        cohort=cohort,
+        count=filled(COUNT, 1.0),
+        service=filled(SERVICE) * active,
+        salary=filled(SALARY) * active,
+        pension=filled(PENSION),
+        bridge=filled(BRIDGE),
+        survivor=filled(SURVIVOR, inputs[annuity_inputs.SURVIVOR]) * (status != BENEFICIARY),
+        guarantee=filled(GUARANTEE, inputs[annuity_inputs.GUARANTEE] * ~in_payment),
+        married=np.where(has_spouse, 1.0, ASSUMED),
+        spouse_age=np.where(unknown, np.maximum(age - younger_by, 0.0), spouse_age),
+        spouse_cohort=np.where(unknown, cohort + younger_by, spouse_cohort),
+    )

@@ -1,0 +1,282 @@
+"""The solvency basis: the rates for commuted values and annuity purchases."""
+
+from collections.abc import Iterator
+from math import inf
+from typing import cast
+
+from xlalm.errors import InputError, Problem
+from xlalm.life.mortality import MortalityBasis
+from xlalm.plan.assumptions import limited
+from xlalm.rules.commuted_rates import BASES, Basis, Rates, Tiers, Yields, annualized, unrounded_rates
+from xlalm.rules.solvency import SolvencyBasis
+from xlalm.sheets.declarations import Field, Section
+from xlalm.sheets.kinds import AMOUNT, BOND_YIELD, SHARE, ListOf, Number, YesNo, fraction
+from xlalm.sheets.values import Inputs
+from xlalm.studies.annuity_inputs import MORTALITY
+from xlalm.studies.commuted_rate_inputs import BASIS, ROUNDING, SPREAD
+from xlalm.studies.mortality_inputs import mortality_basis, mortality_is_complete
+from xlalm.studies.mortality_kinds import DEFAULT_MORTALITY, MortalityChoice
+from xlalm.studies.plan.assumptions import ASSUMPTIONS, LIMITING_AGE, VALUATION_DATE
+from xlalm.studies.plan.benefit_fields import UNREDUCED_POINTS
+from xlalm.studies.plan.provisions import given
+from xlalm.studies.provision_inputs import CPI_SHARE, DEFERRED_CPI_SHARE
+from xlalm.text import Text
+
+_SPREAD = fraction(-0.05, 0.05)
+_PUBLISHED = Text(
+    "Government of Canada, as published (semi-annual), at the valuation date.",
+    "Gouvernement du Canada, tel que publié (semestriel), à la date d'évaluation.",
+)
+
+SOLVENCY = Field(
+    "solvency",
+    YesNo(),
+    Text("Value on the solvency basis", "Évaluer la solvabilité"),
+    Text("With no, the rest of this section is not used.", "Sinon, le reste de la section ne sert pas."),
+    default="yes",
+)
+SEVEN_YEAR_YIELD = Field(
+    "seven_year_yield", BOND_YIELD, Text("7-year yield", "Taux à 7 ans"), _PUBLISHED
+).optional()
+LONG_YIELD = Field(
+    "long_yield", BOND_YIELD, Text("Long yield", "Taux à long terme"), _PUBLISHED
+).optional()
+REAL_YIELD = Field(
+    "real_yield", BOND_YIELD, Text("Long real yield", "Taux réel à long terme"), _PUBLISHED
+).optional()
+TRANSFER_SPREADS = Field(
+    "transfer_spreads",
+    ListOf(SPREAD, 2),
+    Text("Commuted values: spreads", "Valeurs de transfert : écarts"),
+    Text(
+        'For the first ten years, then after, as in "0.7%; 1.1%". From the 2020 basis on.',
+        "Pour les dix premières années, puis après, comme « 0,7 %; 1,1 % ». Depuis la base 2020.",
+    ),
+).optional()
+TRANSFER_INTEREST = Field(
+    "transfer_interest",
+    ListOf(BOND_YIELD, 2),
+    Text("Commuted values: interest", "Valeurs de transfert : intérêt"),
+    Text(
+        "One rate, or the first ten years' and the later one. Replaces the yields and spreads.",
+        "Un taux, ou celui des dix premières années et le suivant. Remplace les taux et les écarts.",
+    ),
+).optional()
+TRANSFER_INFLATION = Field(
+    "transfer_inflation",
+    ListOf(BOND_YIELD, 2),
+    Text("Commuted values: inflation", "Valeurs de transfert : inflation"),
+    Text(
+        "One rate or two, to go with the interest entered above.",
+        "Un ou deux taux, qui accompagnent l'intérêt saisi ci-dessus.",
+    ),
+).optional()
+TRANSFER_MORTALITY = Field(
+    "transfer_mortality",
+    MORTALITY.kind,
+    Text("Commuted values: mortality", "Valeurs de transfert : mortalité"),
+    Text("The table that the standard prescribes.", "La table que la norme prescrit."),
+    default=DEFAULT_MORTALITY,
+)
+TRANSFER_MALE_SHARE = Field(
+    "transfer_male_share",
+    SHARE,
+    Text("Commuted values: male share", "Valeurs de transfert : part d'hommes"),
+    Text("For unisex values; sex-distinct if blank.", "Pour des valeurs unisexes; selon le sexe à défaut."),
+).optional()
+PURCHASE_SPREAD = Field(
+    "purchase_spread",
+    _SPREAD,
+    Text("Annuities: spread", "Achat de rentes : écart"),
+    Text(
+        "Added to the long yield as published, for unindexed pensions.",
+        "Ajouté au taux à long terme tel que publié, pour les rentes non indexées.",
+    ),
+).optional()
+REAL_PURCHASE_SPREAD = Field(
+    "real_purchase_spread",
+    _SPREAD,
+    Text("Indexed annuities: spread", "Achat de rentes indexées : écart"),
+    Text(
+        "Added to the long real yield as published, for fully indexed pensions.",
+        "Ajouté au taux réel à long terme tel que publié, pour les rentes pleinement indexées.",
+    ),
+).optional()
+_REPLACES = Text("Replaces the yield and its spread.", "Remplace le taux et son écart.")
+PURCHASE_RATE = Field(
+    "purchase_rate", BOND_YIELD, Text("Annuities: rate", "Achat de rentes : taux"), _REPLACES
+).optional()
+REAL_PURCHASE_RATE = Field(
+    "real_purchase_rate",
+    BOND_YIELD,
+    Text("Indexed annuities: real rate", "Achat de rentes indexées : taux réel"),
+    _REPLACES,
+).optional()
+PURCHASE_MORTALITY = Field(
+    "purchase_mortality",
+    MORTALITY.kind,
+    Text("Annuities: mortality", "Achat de rentes : mortalité"),
+    Text("The going-concern mortality if blank.", "La mortalité de capitalisation à défaut."),
+).optional()
+GROW_IN_POINTS = Field(
+    "grow_in_points",
+    Number(30, 150),
+    Text("Points for grow-in", "Points pour les droits d'acquisition réputée"),
+    Text(
+        "Age plus service from which future service counts towards early retirement: 55 in Ontario "
+        "(to confirm). None if blank.",
+        "La somme de l'âge et du service à partir de laquelle le service futur compte pour la retraite "
+        "anticipée : 55 en Ontario (à confirmer). Aucune à défaut.",
+    ),
+).optional()
+WIND_UP_EXPENSES = Field(
+    "wind_up_expenses",
+    AMOUNT,
+    Text("Wind-up expenses", "Frais de terminaison"),
+    Text("Deducted from the assets.", "Déduits de l'actif."),
+    default=0,
+)
+SOLVENCY_LOADING = Field(
+    "solvency_loading",
+    fraction(-0.5, 1),
+    Text("Solvency loading", "Majoration de solvabilité"),
+    Text(
+        "Raises every member's solvency value, for benefits that are not modelled.",
+        "Majore la valeur de solvabilité de chacun, pour les droits non modélisés.",
+    ),
+    default=0,
+)
+
+SOLVENCY_SECTION = Section(
+    ASSUMPTIONS,
+    Text("Solvency", "Solvabilité"),
+    (
+        *(SOLVENCY, SEVEN_YEAR_YIELD, LONG_YIELD, REAL_YIELD, TRANSFER_SPREADS),
+        *(PURCHASE_SPREAD, REAL_PURCHASE_SPREAD, WIND_UP_EXPENSES),
+        *(TRANSFER_INTEREST, TRANSFER_INFLATION, PURCHASE_RATE, REAL_PURCHASE_RATE),
+        *(TRANSFER_MORTALITY, PURCHASE_MORTALITY, TRANSFER_MALE_SHARE, BASIS, ROUNDING),
+        *(GROW_IN_POINTS, SOLVENCY_LOADING),
+    ),
+)
+
+
+def solvency_of(inputs: Inputs) -> SolvencyBasis | None:
+    """None when the solvency basis is switched off."""
+    if not inputs[SOLVENCY]:
+        return None
+    standard, rate = _standard(inputs), _purchase_rate(inputs, real=False)
+    entered = inputs[TRANSFER_INTEREST] is not None
+
+    def mortality(field: Field[MortalityChoice]) -> MortalityBasis:
+        return limited(mortality_basis(inputs, field), inputs[LIMITING_AGE])
+
+    purchase = cast(Field[MortalityChoice], PURCHASE_MORTALITY)
+    return SolvencyBasis(
+        transfer=_transfer_rates(inputs),
+        standard=standard,
+        rounding=inputs[ROUNDING] or ("none" if entered else standard.rounding),
+        transfer_mortality=mortality(TRANSFER_MORTALITY),
+        purchase_rate=rate,
+        real_purchase_rate=_purchase_rate(inputs, real=True),
+        purchase_mortality=mortality(purchase if inputs[PURCHASE_MORTALITY] else MORTALITY),
+        male_share=inputs[TRANSFER_MALE_SHARE],
+        grow_in_points=given(inputs[GROW_IN_POINTS], inf),
+        loading=inputs[SOLVENCY_LOADING],
+        expenses=inputs[WIND_UP_EXPENSES],
+    )
+
+
+def _is_indexed(inputs: Inputs) -> bool:
+    return bool(inputs[CPI_SHARE] or inputs[DEFERRED_CPI_SHARE])
+
+
+def _standard(inputs: Inputs) -> Basis:
+    named, on = inputs[BASIS], inputs[VALUATION_DATE]
+    in_force = [basis for basis in BASES.values() if basis.effective <= on]
+    if not named and not in_force:
+        early = Text(
+            "No version of the standard goes back to the valuation date. Choose one here.",
+            "Aucune version de la norme ne remonte à la date d'évaluation. Choisissez-en une ici.",
+        )
+        raise InputError(inputs.problem(BASIS, early))
+    return BASES[named] if named else max(in_force, key=lambda basis: basis.effective)
+
+
+def _transfer_rates(inputs: Inputs) -> Rates:
+    interest, inflation = inputs[TRANSFER_INTEREST], inputs[TRANSFER_INFLATION]
+    if interest:
+        if inflation is None and _is_indexed(inputs):
+            needed = Text(
+                "The plan is indexed. Enter the inflation that goes with the interest entered.",
+                "Le régime est indexé. Saisissez l'inflation qui accompagne l'intérêt saisi.",
+            )
+            raise InputError(inputs.problem(TRANSFER_INFLATION, needed))
+        return Rates(_tiers(interest), _tiers(inflation or (0.0,)))
+    fields = (SEVEN_YEAR_YIELD, LONG_YIELD, REAL_YIELD)
+    missing = Text(
+        "Commuted values need this yield. Enter it, enter their interest directly, or switch the "
+        "solvency basis off.",
+        "Les valeurs de transfert exigent ce taux. Saisissez-le, saisissez directement leur intérêt ou "
+        "désactivez la solvabilité.",
+    )
+    if problems := [inputs.problem(field, missing) for field in fields if inputs[field] is None]:
+        raise InputError(*problems)
+    yields = Yields(*(annualized(inputs[field] or 0.0) for field in fields))
+    spreads, standard = inputs[TRANSFER_SPREADS], _standard(inputs)
+    try:
+        rates = unrounded_rates(yields, standard, _tiers(spreads) if spreads else None)
+    except InputError as error:
+        raise InputError(*error.at(inputs.place(TRANSFER_SPREADS), TRANSFER_SPREADS.label)) from error
+    return Rates(rates.interest, _tiers(inflation)) if inflation else rates
+
+
+def _tiers(rates: tuple[float, ...]) -> Tiers:
+    return Tiers(rates[0], rates[-1])
+
+
+def _purchase_rate(inputs: Inputs, real: bool) -> float:
+    fields = (PURCHASE_RATE, LONG_YIELD, PURCHASE_SPREAD)
+    if real:
+        fields = (REAL_PURCHASE_RATE, REAL_YIELD, REAL_PURCHASE_SPREAD)
+    rate, bond_yield, spread = (inputs[field] for field in fields)
+    if rate is not None:
+        return rate
+    if bond_yield is not None and spread is not None:
+        return bond_yield + spread
+    if real and not _is_indexed(inputs):
+        return _purchase_rate(inputs, real=False)
+    missing = Text(
+        'Annuity purchases need this rate. Enter it, or both "{bond}" and "{spread}".',
+        "L'achat de rentes exige ce taux. Saisissez-le, ou à la fois « {bond} » et « {spread} ».",
+    )
+    message = missing.format(bond=fields[1].label, spread=fields[2].label)
+    raise InputError(inputs.problem(fields[0], message))
+
+
+def solvency_rates_are_complete(inputs: Inputs) -> Iterator[Problem]:
+    if not inputs[SOLVENCY]:
+        return
+    problems: list[Problem] = []
+    for part in (
+        _standard,
+        _transfer_rates,
+        lambda inputs: _purchase_rate(inputs, real=False),
+        lambda inputs: _purchase_rate(inputs, real=True),
+    ):
+        try:
+            part(inputs)
+        except InputError as error:
+            problems += error.problems
+    yield from dict.fromkeys(problems)
+
+
+def mortality_bases_are_complete(inputs: Inputs) -> Iterator[Problem]:
+    fields = [MORTALITY]
+    if SOLVENCY.key in inputs and inputs[SOLVENCY]:
+        fields.append(TRANSFER_MORTALITY)
+        if inputs[PURCHASE_MORTALITY]:
+            fields.append(cast(Field[MortalityChoice], PURCHASE_MORTALITY))
+    return mortality_is_complete(inputs, tuple(fields))
+
+
+SOLVENCY_CHECKS = (solvency_rates_are_complete,)
