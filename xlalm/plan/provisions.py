@@ -17,7 +17,7 @@ class Increases:
 
     share: float = 0.0
     on_wages: bool = False
-    
+
     floor: float = -np.inf
     cap: float = np.inf
 

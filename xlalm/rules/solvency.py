@@ -175,7 +175,9 @@ def _terms(plan: Plan, members: Members, married_at: Floats) -> tuple[Lives, Pen
 def _in_payment(plan: Plan, basis: SolvencyBasis, rows: Integers) -> list[Claim]:
     members, mortality = plan.members[rows], basis.purchase_mortality
     # A projection carries survivors past the table's end while their guarantee runs.
-    members = members.changed(age=np.clip(members.age, mortality.first_age, mortality.last_age + 0.999))
+    members = members.changed(
+        age=np.clip(members.age, mortality.first_age, mortality.last_age + 0.999)
+    )
     lives, form = _terms(plan, members, members.age)
     certain = -whole(-members.guarantee * form.frequency) / form.frequency
     form = replace(form, end_age=np.where(members.for_life, np.inf, members.age + certain))

@@ -31,13 +31,19 @@ ASSETS = Field(
     "assets",
     AMOUNT,
     Text("Assets", "Actif"),
-    Text("Their market value at the valuation date.", "Sa valeur marchande à la date d'évaluation."),
+    Text(
+        "Their market value at the valuation date.", "Sa valeur marchande à la date d'évaluation."
+    ),
 )
 PFAD = policy_fields.PFAD.with_default(0)
 COST_METHOD = Field(
     "cost_method",
     Choice(
-        Term("projected_unit_credit", Text("projected unit credit", "prestations projetées"), ("PUC",)),
+        Term(
+            "projected_unit_credit",
+            Text("projected unit credit", "prestations projetées"),
+            ("PUC",),
+        ),
         Term("unit_credit", Text("unit credit", "prestations constituées"), ("UC",)),
     ),
     Text("Cost method", "Méthode d'évaluation"),
@@ -186,7 +192,15 @@ SECTIONS = (
     Section(
         ASSUMPTIONS,
         Text("Going concern: economy", "Capitalisation : économie"),
-        (DISCOUNT_RATE, INFLATION, WAGE_GROWTH, MERIT_GROWTH, YMPE_GROWTH, MAXIMUM_GROWTH, LUMP_SUM_RATE),
+        (
+            DISCOUNT_RATE,
+            INFLATION,
+            WAGE_GROWTH,
+            MERIT_GROWTH,
+            YMPE_GROWTH,
+            MAXIMUM_GROWTH,
+            LUMP_SUM_RATE,
+        ),
     ),
     Section(
         ASSUMPTIONS,
@@ -246,7 +260,9 @@ def retirements_are_allowed(inputs: Inputs) -> Iterator[Problem]:
 
 def retirements_come_before_the_limit(inputs: Inputs) -> Iterator[Problem]:
     limit = inputs[LIMITING_AGE]
-    last = max(inputs[field] or 0 for field in (RETIREMENT_AGE, DEFERRED_RETIREMENT_AGE, NORMAL_AGE))
+    last = max(
+        inputs[field] or 0 for field in (RETIREMENT_AGE, DEFERRED_RETIREMENT_AGE, NORMAL_AGE)
+    )
     if limit is not None and limit <= last:
         low = Text(
             "Members retire as late as {age}. Enter a higher age.",

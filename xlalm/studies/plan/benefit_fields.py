@@ -188,7 +188,10 @@ DEATH_PAY = Field(
     "death_pay",
     _MULTIPLE,
     Text("On death: multiple of pay", "Au décès : multiple du salaire"),
-    Text("A lump sum on an active member's death.", "Une somme versée au décès d'un participant actif."),
+    Text(
+        "A lump sum on an active member's death.",
+        "Une somme versée au décès d'un participant actif.",
+    ),
     default=0,
 )
 DEATH_PENSION = Field(

@@ -51,7 +51,9 @@ STATUS = Field(
     "status",
     Choice(*STATUS_TERMS),
     Text("Status", "Statut"),
-    Text("Active, deferred, pensioner or beneficiary.", "Actif, différé, retraité ou bénéficiaire."),
+    Text(
+        "Active, deferred, pensioner or beneficiary.", "Actif, différé, retraité ou bénéficiaire."
+    ),
     aliases=("member status", "état"),
 )
 SEX = Field(
@@ -88,7 +90,9 @@ SALARY = Field(
     "salary",
     AMOUNT,
     Text("Salary", "Salaire"),
-    Text("An active member's rate for the coming year.", "Le taux d'un actif pour l'année à venir."),
+    Text(
+        "An active member's rate for the coming year.", "Le taux d'un actif pour l'année à venir."
+    ),
     aliases=(
         *("earnings", "pay", "annual salary", "pensionable earnings", "annual earnings"),
         *("salaire annuel", "rémunération", "gains"),
@@ -102,7 +106,13 @@ PENSION = Field(
         "Yearly, without the bridge: in payment, deferred, or accrued under a career or flat formula.",
         "Annuelle, sans raccordement : servie, différée, ou acquise selon une formule carrière ou uniforme.",
     ),
-    aliases=("annual pension", "yearly pension", "accrued pension", "rente annuelle", "rente acquise"),
+    aliases=(
+        "annual pension",
+        "yearly pension",
+        "accrued pension",
+        "rente annuelle",
+        "rente acquise",
+    ),
 ).optional()
 BRIDGE = Field(
     "bridge",

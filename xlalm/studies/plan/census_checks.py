@@ -98,7 +98,9 @@ class _Review:
             (spouse_age, columns.SPOUSE_BIRTH_DATE, columns.SPOUSE_AGE),
         ):
             self.flag(ages < 0, born, unborn)
-            self.flag((ages >= 0) & (abs(ages - table.numbers(stated)) >= 1), stated, differs, age=ages)
+            self.flag(
+                (ages >= 0) & (abs(ages - table.numbers(stated)) >= 1), stated, differs, age=ages
+            )
         service = table.numbers(columns.SERVICE)
         above = Text(
             "{service} years of service is above the age, {age}. Correct the service or the age.",
@@ -146,9 +148,12 @@ class _Review:
             (columns.PENSION, self.status > ACTIVE, _PENSION),
         ):
             amount = numbers(field)
-            self.flag(rows & ((amount < low) | (amount > high)), field, unlikely, True, amount=amount)
+            self.flag(
+                rows & ((amount < low) | (amount > high)), field, unlikely, True, amount=amount
+            )
         nobody = Text(
-            "The count is 0, so this row has no value.", "Le nombre est 0 : cette ligne n'a pas de valeur."
+            "The count is 0, so this row has no value.",
+            "Le nombre est 0 : cette ligne n'a pas de valeur.",
         )
         self.flag(numbers(columns.COUNT) == 0, columns.COUNT, nobody, True)
         not_paid = Text(

@@ -34,7 +34,13 @@ SECTIONS = (
     Section(
         PLAN,
         Text("Retirement", "Retraite"),
-        (*shared.RETIREMENT_FIELDS, own.UNREDUCED_POINTS, SURVIVOR, GUARANTEE, own.RETIREMENT_LUMP_SUM),
+        (
+            *shared.RETIREMENT_FIELDS,
+            own.UNREDUCED_POINTS,
+            SURVIVOR,
+            GUARANTEE,
+            own.RETIREMENT_LUMP_SUM,
+        ),
     ),
     Section(
         PLAN,
@@ -51,10 +57,14 @@ SECTIONS = (
         Text("Termination and death before retirement", "Cessation et décès avant la retraite"),
         (own.TERMINATION_BENEFIT, *_DEATH),
     ),
-    Section(PLAN, Text("Contributions", "Cotisations"), (own.EMPLOYEE_RATE, own.EMPLOYEE_RATE_ABOVE)),
+    Section(
+        PLAN, Text("Contributions", "Cotisations"), (own.EMPLOYEE_RATE, own.EMPLOYEE_RATE_ABOVE)
+    ),
     Section(PLAN, Text("Future service, if it differs", "Service futur, s'il diffère"), _FUTURE),
     Section(
-        PLAN, Text("Career average plans only", "Régimes salaires de carrière seulement"), _REVALUATION
+        PLAN,
+        Text("Career average plans only", "Régimes salaires de carrière seulement"),
+        _REVALUATION,
     ),
 )
 
@@ -88,7 +98,9 @@ def provisions_of(values: Values) -> Provisions:
     earliest, unreduced, normal = shared.retirement_ages(values)
     bridge = Formula(FLAT, amount=values[shared.BRIDGE_ACCRUAL])
     if values[own.BRIDGE_RATE]:
-        bridge = Formula(FINAL, values[own.BRIDGE_RATE], 0.0, bridge.amount, values[own.AVERAGE_YEARS])
+        bridge = Formula(
+            FINAL, values[own.BRIDGE_RATE], 0.0, bridge.amount, values[own.AVERAGE_YEARS]
+        )
     return Provisions(
         past=_formula(values, future=False),
         future=_formula(values, future=True),
@@ -135,7 +147,9 @@ def formulas_are_complete(values: Values) -> Iterator[Problem]:
 
 def ympe_is_given(values: Values) -> Iterator[Problem]:
     rules = provisions_of(values)
-    pairs = [(formula.rate, formula.rate_above) for formula in (rules.past, rules.future, rules.bridge)]
+    pairs = [
+        (formula.rate, formula.rate_above) for formula in (rules.past, rules.future, rules.bridge)
+    ]
     pairs.append((rules.employee_rate, rules.employee_rate_above))
     if values[own.YMPE] is None and any(below != above for below, above in pairs):
         needed = Text(

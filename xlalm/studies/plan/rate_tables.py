@@ -8,7 +8,6 @@ import numpy as np
 from xlalm.errors import Problem
 from xlalm.life.mortality import MAX_AGE
 from xlalm.plan.assumptions import AgeTable
-from xlalm.sheets import units
 from xlalm.sheets.declarations import Field, TableInput
 from xlalm.sheets.kinds import SHARE, Whole, fraction
 from xlalm.sheets.values import Inputs, Rows
@@ -32,7 +31,10 @@ PROMOTION = Field(
     "promotion",
     fraction(-0.25, 0.25),
     Text("Promotion", "Promotion"),
-    Text("The yearly rise in pay, beyond wage growth.", "La hausse annuelle, outre la hausse générale."),
+    Text(
+        "The yearly rise in pay, beyond wage growth.",
+        "La hausse annuelle, outre la hausse générale.",
+    ),
     aliases=("merit", "mérite", "avancement"),
 ).optional()
 TERMINATION = Field(
@@ -131,7 +133,10 @@ def _tables(rows: Rows, column: Field[float | None]) -> dict[int, AgeTable]:
     rates = rows[column]
     return {
         service: AgeTable.through(
-            *({age: rates[row] or 0.0 for age, row in by_sex[sex.key].items()} for sex in (MALE, FEMALE))
+            *(
+                {age: rates[row] or 0.0 for age, row in by_sex[sex.key].items()}
+                for sex in (MALE, FEMALE)
+            )
         )
         for service, by_sex in sorted(_points(rows, column)[0].items())
     }

@@ -7,7 +7,15 @@ from typing import cast
 from xlalm.errors import InputError, Problem
 from xlalm.life.mortality import MortalityBasis
 from xlalm.plan.assumptions import limited
-from xlalm.rules.commuted_rates import BASES, Basis, Rates, Tiers, Yields, annualized, unrounded_rates
+from xlalm.rules.commuted_rates import (
+    BASES,
+    Basis,
+    Rates,
+    Tiers,
+    Yields,
+    annualized,
+    unrounded_rates,
+)
 from xlalm.rules.solvency import SolvencyBasis
 from xlalm.sheets.declarations import Field, Section
 from xlalm.sheets.kinds import AMOUNT, BOND_YIELD, SHARE, ListOf, Number, YesNo, fraction
@@ -17,7 +25,6 @@ from xlalm.studies.commuted_rate_inputs import BASIS, ROUNDING, SPREAD
 from xlalm.studies.mortality_inputs import mortality_basis, mortality_is_complete
 from xlalm.studies.mortality_kinds import DEFAULT_MORTALITY, MortalityChoice
 from xlalm.studies.plan.assumptions import ASSUMPTIONS, LIMITING_AGE, VALUATION_DATE
-from xlalm.studies.plan.benefit_fields import UNREDUCED_POINTS
 from xlalm.studies.plan.provisions import given
 from xlalm.studies.provision_inputs import CPI_SHARE, DEFERRED_CPI_SHARE
 from xlalm.text import Text
@@ -32,7 +39,10 @@ SOLVENCY = Field(
     "solvency",
     YesNo(),
     Text("Value on the solvency basis", "Évaluer la solvabilité"),
-    Text("With no, the rest of this section is not used.", "Sinon, le reste de la section ne sert pas."),
+    Text(
+        "With no, the rest of this section is not used.",
+        "Sinon, le reste de la section ne sert pas.",
+    ),
     default="yes",
 )
 SEVEN_YEAR_YIELD = Field(
@@ -82,7 +92,10 @@ TRANSFER_MALE_SHARE = Field(
     "transfer_male_share",
     SHARE,
     Text("Commuted values: male share", "Valeurs de transfert : part d'hommes"),
-    Text("For unisex values; sex-distinct if blank.", "Pour des valeurs unisexes; selon le sexe à défaut."),
+    Text(
+        "For unisex values; sex-distinct if blank.",
+        "Pour des valeurs unisexes; selon le sexe à défaut.",
+    ),
 ).optional()
 PURCHASE_SPREAD = Field(
     "purchase_spread",
@@ -226,7 +239,9 @@ def _transfer_rates(inputs: Inputs) -> Rates:
     try:
         rates = unrounded_rates(yields, standard, _tiers(spreads) if spreads else None)
     except InputError as error:
-        raise InputError(*error.at(inputs.place(TRANSFER_SPREADS), TRANSFER_SPREADS.label)) from error
+        raise InputError(
+            *error.at(inputs.place(TRANSFER_SPREADS), TRANSFER_SPREADS.label)
+        ) from error
     return Rates(rates.interest, _tiers(inflation)) if inflation else rates
 
 
