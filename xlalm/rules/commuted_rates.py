@@ -6,6 +6,7 @@ With i7, iL and rL the annualized 7-year, long and long real Government of Canad
     c_first = (1 + i7)/(1 + r7) − 1    c_later = (1 + iL + (iL − i7)/2)/(1 + rL + (rL − r7)/2) − 1
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -38,7 +39,10 @@ class Yields:
 
 @dataclass(frozen=True)
 class Basis:
-    """One dated version of the standard. Without a fixed spread, spreads come from the market."""
+    """One dated version of the standard. Without a fixed spread, spreads come from the market.
+
+    `unreduced_weight` is the part of a value that is taken at the earliest unreduced age.
+    """
 
     name: str
     effective: date
@@ -47,13 +51,22 @@ class Basis:
     step: float = 0.001
     breakeven_r7: bool = False
     floor_at_zero: bool = False
+    unreduced_weight: float = 0.0
 
 
 BASES = {
     basis.name: basis
     for basis in (
-        Basis("2022", date(2022, 2, 1), None, "each", breakeven_r7=True, floor_at_zero=True),
-        Basis("2020", date(2020, 12, 1), None, "each"),
+        Basis(
+            "2022",
+            date(2022, 2, 1),
+            None,
+            "each",
+            breakeven_r7=True,
+            floor_at_zero=True,
+            unreduced_weight=0.5,
+        ),
+        Basis("2020", date(2020, 12, 1), None, "each", unreduced_weight=0.5),
         Basis("2009", date(2009, 4, 1), 0.009, "net"),
         Basis("2005", date(2005, 2, 1), 0.005, "net", step=0.0025),
     )
@@ -64,6 +77,19 @@ BASES = {
 class Rates:
     interest: Tiers
     inflation: Tiers
+
+
+def basis_on(day: date, bases: Mapping[str, Basis] = BASES) -> Basis:
+    """The version in force on a calculation date."""
+    in_force = [basis for basis in bases.values() if basis.effective <= day]
+    if not in_force:
+        raise refuse(
+            "{day} is before the first basis, which starts on {first}. Correct the date.",
+            "Le {day} précède la première base, qui débute le {first}. Corrigez la date.",
+            day=day,
+            first=min(basis.effective for basis in bases.values()),
+        )
+    return max(in_force, key=lambda basis: basis.effective)
 
 
 def annualized(semi_annual_yield: float) -> float:

@@ -16,6 +16,8 @@ from xlalm.life.interest import NO_GROWTH, RateSchedule
 from xlalm.life.mortality import MortalityBasis
 
 HALF = 0.5
+# Lives searched together, which bounds the memory that their commencement ages take.
+_BATCH = 25_000
 
 
 @dataclass(frozen=True)
@@ -136,10 +138,53 @@ def pension_and_bridge_values(members: Members, start_age: Floats) -> tuple[Floa
 
 
 def _factors(members: Members) -> Floats:
+    """Pensions that start after the last change of rate are valued once for each distinct case."""
+    lives, form = members.lives, members.form
+    wait = form.start_age - lives.age
+    far = wait >= max(members.interest.starts[-1], form.indexation.starts[-1])
+    if form.deferral_mortality or far.sum() < 100:
+        return _each_factor(members)
+    factors = np.empty(len(wait))
+    if not far.all():
+        factors[~far] = _each_factor(members.of(~far))
+    distant = members.of(far)
+    factors[far] = _factors_at_start(distant) * distant.interest.discount(wait[far])
+    return factors
+
+
+def _factors_at_start(members: Members) -> Floats:
+    lives, form = members.lives, members.form
+    start = np.maximum(form.start_age, lives.age)
+    spouse_start = np.round(start + (lives.spouse_age - lives.age), 11)
+    at_start = replace(
+        members,
+        lives=replace(lives, age=start, spouse_age=spouse_start),
+        form=replace(form, indexation=RateSchedule.level(form.indexation.rates[..., -1])),
+        interest=RateSchedule.level(members.interest.rates[..., -1]),
+    )
+    traits = [
+        *(getattr(at_start.lives, field.name) for field in fields(Lives)),
+        *(form.end_age, form.guarantee, form.survivor),
+        *(schedule.rates[..., -1] for schedule in (form.indexation, members.interest)),
+    ]
+    varying = np.array([trait for trait in traits if np.ndim(trait)])
+    order = np.lexsort(varying)
+    is_first = np.append(True, (varying[:, order[1:]] != varying[:, order[:-1]]).any(axis=0))
+    factors = np.empty(len(start))
+    factors[order] = _each_factor(at_start.of(order[is_first]))[np.cumsum(is_first) - 1]
+    return factors
+
+
+def _each_factor(members: Members) -> Floats:
     return annuity_factors(members.lives, members.form, members.interest, members.mortality)
 
 
 def _search(members: Members, weight: Floats) -> CommutedValues:
+    if len(weight) > _BATCH:
+        batches = (slice(first, first + _BATCH) for first in range(0, len(weight), _BATCH))
+        parts = [_search(members.of(rows), weight[rows]) for rows in batches]
+        names = (field.name for field in fields(CommutedValues))
+        return CommutedValues(*(np.concatenate([getattr(p, n) for p in parts]) for n in names))
     ages = commencement_ages(members)
     is_new = np.diff(ages, axis=1, prepend=-1.0) != 0
     is_new[:, -1] = (ages[:, :-1] != ages[:, -1:]).all(axis=1)

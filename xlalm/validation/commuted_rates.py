@@ -1,15 +1,20 @@
 """Appendix C of CIA exposure draft 221056: commuted-value rates and factors."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
+from functools import partial
 from pathlib import Path
 
+from xlalm.errors import InputError
 from xlalm.functions.annuities import alm_annuity
-from xlalm.functions.commuted_rates import alm_cv_rates
-from xlalm.rules.commuted_rates import BASES, Tiers, Yields, unrounded_rates
+from xlalm.rules.commuted_market import Market
+from xlalm.rules.commuted_rates import BASES, Tiers, Yields, basis_on, unrounded_rates
 from xlalm.rules.rounding import round_to
-from xlalm.sheets.files import split_text
+from xlalm.sheets.cells import Dialect
+from xlalm.sheets.files import read_grid
+from xlalm.sheets.tables import read_table
 from xlalm.sheets.units import FINE_RATE, RATIO
+from xlalm.studies.commuted_values.market_inputs import MARKET_YIELDS, yields_by_day
 from xlalm.text import Text, join
 from xlalm.validation import Comparison, Topic, published
 
@@ -18,8 +23,8 @@ SOURCE = Text(
     "Exposé-sondage 221056 de l'ICA (2021), annexe C",
 )
 _RATES = ("i_first", "i_later", "c_first", "c_later")
-_SERIES = ("BD.CDN.7YR.DQ.YLD", "BD.CDN.LONG.DQ.YLD", "BD.CDN.RRB.DQ.YLD")
 _DOWNLOAD = "bank_of_canada/bond_yields.csv"
+_RESAVED = "bank_of_canada/bond_yields_resaved.csv"
 # The Bank has since revised the real yields of the other months.
 _UNREVISED_YEARS = (2009, 2011, 2013, 2015, 2017, 2019, 2020)
 _UNINDEXED = {"ratio": (15.15, 19.67, 24.68), "breakeven": (15.01, 19.49, 24.50)}
@@ -79,21 +84,15 @@ def _inflation_from_printed_yields(_data: Path) -> Iterator[Comparison]:
             yield Comparison(join([month, formula, key]), row[key], rate, 0.00015, FINE_RATE)
 
 
-def _rates_from_download(data: Path) -> Iterator[Comparison]:
-    lines = split_text((data / _DOWNLOAD).read_text(encoding="utf-8-sig"))
-    header = next(line for line in lines if line[:1] == ["date"])
-    days = {
-        line[0]: dict(zip(header, line, strict=True)) for line in lines if len(line) == len(header)
-    }
+def _rates_from_download(data: Path, name: str) -> Iterator[Comparison]:
+    rows, problems = read_table(read_grid(data / name, MARKET_YIELDS), MARKET_YIELDS, Dialect())
+    if rows is None or problems:
+        raise InputError(*problems)
+    market = Market(yields_by_day(rows))
     for year in _UNREVISED_YEARS:
-        day = date(year - 1, 12, 31) if year > 2011 else date(year - 1, 11, 30)
-        day -= timedelta(days=(day.weekday() - 2) % 7)
-        while not str(days.get(day.isoformat(), {}).get(_SERIES[0], "")).replace(".", "").isdigit():
-            day -= timedelta(days=1)
-        yields = [f"{days[day.isoformat()][series]}%" for series in _SERIES]
-        first, later = alm_cv_rates(*yields, basis=2005 if year == 2009 else 2009, rounding="none")
-        row = _rows()[f"{year}-01", "ratio"]
-        for key, rate in zip(_RATES, (first[0], later[0], first[1], later[1]), strict=True):
+        day = date(year, 1, 15)
+        rates, row = market.rates_on(day, basis_on(day)).rates, _rows()[f"{year}-01", "ratio"]
+        for key, rate in zip(_RATES, (*rates.interest, *rates.inflation), strict=True):
             yield Comparison(join([f"{year}-01", key]), row[key], rate, 0.00001, FINE_RATE)
 
 
@@ -117,7 +116,17 @@ TOPICS = [
             "Taux tirés des données de la Banque du Canada",
         ),
         SOURCE,
-        _rates_from_download,
+        partial(_rates_from_download, name=_DOWNLOAD),
         needs=(_DOWNLOAD,),
+    ),
+    Topic(
+        "commuted_rates_resaved",
+        Text(
+            "Rates from the Bank of Canada's yields, saved again by a spreadsheet",
+            "Taux tirés des données de la Banque du Canada, réenregistrées par un tableur",
+        ),
+        SOURCE,
+        partial(_rates_from_download, name=_RESAVED),
+        needs=(_RESAVED,),
     ),
 ]

@@ -1,0 +1,198 @@
+"""A member's commuted value, and its tax-sheltered maximum."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from numpy.typing import NDArray
+
+from xlalm.arrays import Floats
+from xlalm.errors import InputError, Problem, refuse
+from xlalm.functions.annuities import AGES, SEXES
+from xlalm.functions.registry import Each, argument, cell_function, spill
+from xlalm.life.ages import cohort_of, decimal_year, exact_age
+from xlalm.rules.commuted_rates import BASES, Rates, Tiers, basis_on
+from xlalm.rules.terminations import PlanTerms, Termination, value_terminations
+from xlalm.rules.transfer_limits import transfer_factor
+from xlalm.sheets.cells import Dialect
+from xlalm.sheets.kinds import AMOUNT, RATE, Date, Kind, read_each
+from xlalm.sheets.values import Values
+from xlalm.studies import annuity_inputs as annuity
+from xlalm.studies import commuted_term_inputs as plan
+from xlalm.studies.commuted_rate_inputs import BASIS
+from xlalm.studies.provision_inputs import BRIDGE
+from xlalm.text import Text, same
+
+
+@dataclass(frozen=True)
+class GivenRates:
+    interest: Tiers
+    inflation: Tiers | None = None
+
+
+class RateBlock(Kind[GivenRates]):
+    """Rates as ALM_CV_RATES lays them out. An unindexed pension needs only their first column."""
+
+    def parse(self, cell: object, dialect: Dialect) -> GivenRates:
+        rate = RATE.parse(cell, dialect)
+        return GivenRates(Tiers(rate, rate))
+
+    def read_range(self, rows: list[list[object]], dialect: Dialect) -> GivenRates:
+        if len(rows) != 2 or len(rows[0]) > 2:
+            raise InputError(
+                Text("Give {allowed}.", "Donnez {allowed}.").format(allowed=self.allowed)
+            )
+        rates = read_each(RATE, [cell for row in rows for cell in row], dialect)
+        width = len(rows[0])
+        return GivenRates(*(Tiers(*rates[column::width]) for column in range(width)))
+
+    @property
+    def allowed(self) -> Text:
+        return Text(
+            "two rows (first ten years, after) and two columns (interest, CPI)",
+            "deux lignes (dix premières années, ensuite) et deux colonnes (intérêt, IPC)",
+        )
+
+
+PENSIONS = argument(
+    "pension",
+    Each(AMOUNT),
+    "The yearly lifetime pension, before any early reduction; or a range.",
+    "La rente viagère annuelle, avant toute réduction pour anticipation; ou une plage.",
+)
+
+
+@cell_function(
+    Text(
+        "A member's commuted value under the CIA's standards, section 3500.",
+        "La valeur de transfert d'un participant selon la section 3500 des normes de l'ICA.",
+    ),
+    PENSIONS,
+    argument(
+        "birth_date",
+        Each(Date()),
+        "The date of birth, or a range.",
+        "La date de naissance, ou une plage.",
+    ),
+    SEXES,
+    argument(
+        "calculation_date",
+        Each(Date()),
+        "The date of the value, which also chooses the basis; or a range.",
+        "La date du calcul, qui détermine aussi la base; ou une plage.",
+    ),
+    argument(
+        "rates",
+        RateBlock(),
+        'Unrounded rates, as ALM_CV_RATES gives them with rounding "none".',
+        "Les taux non arrondis, tels que ALM_CV_RATES les donne avec l'arrondi « aucun ».",
+    ),
+    options=(
+        *plan.TERM_FIELDS,
+        BRIDGE,
+        plan.SERVICE,
+        BASIS,
+        annuity.MORTALITY,
+        annuity.TIMING,
+        annuity.FREQUENCY,
+        annuity.SPOUSE_AGE,
+        plan.DEFERRAL_MORTALITY,
+        annuity.INDEXATION_TIMING,
+        annuity.END_AGE,
+        annuity.UNISEX,
+        annuity.BIRTH_YEAR,
+    ),
+    example={
+        "pension": 12_000,
+        "birth_date": date(1975, 6, 15),
+        "sex": "F",
+        "calculation_date": date(2025, 12, 31),
+        "rates": [[0.0372, 0.0188], [0.0486, 0.0188]],
+        "options": "earliest_age=55; unreduced_age=62; early_reduction=4%; survivor=60%",
+    },
+)
+def alm_cv(
+    pension: Floats,
+    birth_date: NDArray[Any],
+    sex: Floats,
+    calculation_date: NDArray[Any],
+    rates: GivenRates,
+    options: Values,
+) -> Any:
+    terms = _checked_terms(options, rates)
+    unrounded = Rates(rates.interest, rates.inflation or Tiers(0.0, 0.0))
+    form = annuity.pension_terms(options, 0.0, 0.0, options[annuity.END_AGE])
+
+    def member(amount: float, born: date, male_share: float, day: date) -> Termination:
+        age, cohort = _age(born, day, options), options[annuity.BIRTH_YEAR] or born.year
+        spouse_age, basis = options[annuity.SPOUSE_AGE], options[BASIS]
+        return Termination(
+            amount,
+            age,
+            male_share,
+            cohort,
+            age if spouse_age is None else spouse_age,
+            cohort if spouse_age is None else int(cohort_of(spouse_age, decimal_year(day))),
+            options[plan.SERVICE] or 0.0,
+            options[BRIDGE],
+            terms,
+            BASES[basis] if basis else basis_on(day),
+            unrounded,
+        )
+
+    def values(*columns: NDArray[Any]) -> Floats:
+        members = list(map(member, *columns))
+        return value_terminations(members, form, options[annuity.MORTALITY].basis)[1].value
+
+    return spill(values, pension, birth_date, sex, calculation_date)
+
+
+def _checked_terms(options: Values, rates: GivenRates) -> PlanTerms:
+    problems = [problem for check in plan.TERM_CHECKS for problem in check(options)]
+    terms = plan.plan_terms(options)
+    if options[plan.SERVICE] is None and plan.needs_service(terms, options[BRIDGE]):
+        problems.append(Problem(plan.SERVICE_NEEDED, subject=same(plan.SERVICE.key)))
+    if not rates.inflation and (
+        terms.in_payment.follows_prices or terms.in_deferral.follows_prices
+    ):
+        no_prices = Text(
+            "An indexed pension needs the CPI rates. Add them as a second column.",
+            "Une rente indexée exige les taux de l'IPC. Ajoutez-les en deuxième colonne.",
+        )
+        problems.append(Problem(no_prices, subject=same("rates")))
+    if problems:
+        raise InputError(*problems)
+    return terms
+
+
+def _age(born: date, day: date, options: Values) -> float:
+    if born >= day:
+        raise refuse(
+            "The birth date {born} is not before {day}. Check the two dates and their order.",
+            "La date de naissance {born} ne précède pas le {day}. Vérifiez les deux dates et leur "
+            "ordre.",
+            born=born,
+            day=day,
+        )
+    age = exact_age(born, day)
+    if (options[plan.SERVICE] or 0.0) > age:
+        raise refuse(
+            "The service is above the age, {age}. Correct it, or the birth date.",
+            "Le service dépasse l'âge, {age}. Corrigez-le, ou la date de naissance.",
+            age=round(age, 2),
+        )
+    return age
+
+
+@cell_function(
+    Text(
+        "The most of a commuted value that may be transferred free of tax (Regulation 8517).",
+        "Le maximum d'une valeur de transfert qui peut être transféré à l'abri de l'impôt "
+        "(article 8517 du Règlement).",
+    ),
+    PENSIONS,
+    AGES,
+    example={"pension": 12_000, "age": 52.5},
+)
+def alm_max_transfer(pension: Floats, age: Floats) -> Any:
+    return spill(lambda amounts, ages: amounts * transfer_factor(ages), pension, age)

@@ -1,0 +1,235 @@
+"""The plan's terms for a commuted value, shared by ALM_CV and the study."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from xlalm.errors import Problem
+from xlalm.rules.commuted_indexation import Indexation
+from xlalm.rules.terminations import PlanTerms
+from xlalm.sheets import units
+from xlalm.sheets.declarations import Field
+from xlalm.sheets.kinds import Number, YesNo, fraction
+from xlalm.sheets.values import Values
+from xlalm.studies import annuity_inputs as annuity
+from xlalm.studies import provision_inputs as plan
+from xlalm.studies.commuted_rate_inputs import ROUNDING
+from xlalm.text import Text
+
+_POINTS = Number(30, 150)
+DEFERRAL_MORTALITY = annuity.DEFERRAL_MORTALITY.with_default("no")
+SERVICE = Field(
+    "service",
+    Number(0, 80, units.YEARS_AS_TYPED),
+    Text("Service", "Années de service"),
+    Text(
+        "Years at the calculation date, for points and for a bridge by service.",
+        "Les années à la date du calcul, pour les points et le raccordement selon le service.",
+    ),
+    aliases=("years of service", "credited service", "service crédité"),
+).optional()
+UNREDUCED_POINTS = Field(
+    "unreduced_points",
+    _POINTS,
+    Text("Points for no reduction", "Points sans réduction"),
+    Text(
+        "The pension is also unreduced once age plus service reaches this. None if blank.",
+        "La rente est aussi sans réduction dès que l'âge plus le service atteint ce nombre. Aucun "
+        "à défaut.",
+    ),
+).optional()
+GROW_IN = Field(
+    "grow_in",
+    YesNo(),
+    Text("Grow-in", "Droits d'acquisition réputée"),
+    Text(
+        "Whether future service counts toward the points, as under Ontario's grow-in.",
+        "Indique si le service futur compte dans les points, comme en Ontario.",
+    ),
+    default="no",
+)
+GROW_IN_POINTS = Field(
+    "grow_in_points",
+    _POINTS,
+    Text("Points for grow-in", "Points pour l'acquisition réputée"),
+    Text(
+        "The age plus service needed for grow-in. Confirm it against the Act.",
+        "L'âge plus le service exigés pour l'acquisition réputée. Confirmez-les d'après la loi.",
+    ),
+    default=55,
+)
+INDEXATION_VOLATILITY = Field(
+    "indexation_volatility",
+    fraction(0, 0.05),
+    Text("Volatility of inflation", "Volatilité de l'inflation"),
+    Text(
+        "The standard deviation of a year's index. Above 0%, caps and floors are valued "
+        "stochastically; at 0%, deterministically.",
+        "L'écart type de l'indice d'une année. Au-dessus de 0 %, les plafonds et planchers sont "
+        "évalués de façon stochastique; à 0 %, de façon déterministe.",
+    ),
+    default=0,
+)
+
+
+@dataclass(frozen=True)
+class FormulaFields:
+    """The inputs of one indexation formula."""
+
+    share: Field[float]
+    index: Field[str]
+    floor: Field[float | None]
+    cap: Field[float | None]
+    offset: Field[float]
+    fixed: Field[float | None]
+    base_rate: Field[float | None]
+    carry_forward: Field[bool]
+
+    @property
+    def fields(self) -> tuple[Field[Any], ...]:
+        forms = (self.share, self.index, self.offset, self.fixed, self.base_rate)
+        return (*forms, self.floor, self.cap, self.carry_forward)
+
+    def read(self, values: Values) -> Indexation:
+        share, index, margin = values[self.share], values[self.index], -values[self.offset]
+        if (fixed := values[self.fixed]) is not None:
+            margin = fixed
+        if (base_rate := values[self.base_rate]) is not None:
+            share, index, margin = 1.0, "interest", -base_rate
+        floor, cap = values[self.floor], values[self.cap]
+        return Indexation(
+            share,
+            index,
+            margin,
+            -math.inf if floor is None else floor,
+            math.inf if cap is None else cap,
+            values[self.carry_forward],
+            values[INDEXATION_VOLATILITY],
+        )
+
+    def problems(self, values: Values) -> Iterator[Problem]:
+        forms: list[Field[Any]] = [self.share] if values[self.share] else []
+        forms += [field for field in (self.fixed, self.base_rate) if values[field] is not None]
+        if len(forms) > 1:
+            both = Text(
+                'This and "{other}" are two formulas. Keep one; a share of 0% turns the index off.',
+                "Ceci et « {other} » sont deux formules. Gardez-en une; une part de 0 % écarte "
+                "l'indice.",
+            )
+            yield values.problem(forms[1], both.format(other=forms[0].label))
+        if not values[self.share] and (values[self.offset] or values[self.index] != "prices"):
+            idle = Text(
+                'This needs a share of the index. Enter one under "{share}", such as 100%.',
+                "Ceci exige une part de l'indice. Saisissez-la sous « {share} », par exemple 100 %.",
+            )
+            field = self.offset if values[self.offset] else self.index
+            yield values.problem(field, idle.format(share=self.share.label))
+
+
+def _formula_fields(prefix: str, when: Text, *shared: Field[Any]) -> FormulaFields:
+    offset = Field(
+        f"{prefix}indexation_offset",
+        plan.INCREASE,
+        Text("Offset", "Retranchement") + when,
+        Text(
+            "Taken off the share of the index: 1% for CPI less 1%.",
+            "Soustrait de la part de l'indice : 1 % pour l'IPC moins 1 %.",
+        ),
+        default=0,
+    )
+    fixed = Field(
+        f"{prefix}fixed_indexation",
+        plan.INCREASE,
+        Text("Fixed increase", "Hausse fixe") + when,
+        Text(
+            "A yearly rate in place of an index; also for indexation tied to funding.",
+            "Un taux annuel au lieu d'un indice; sert aussi à l'indexation liée au provisionnement.",
+        ),
+    ).optional()
+    base_rate = Field(
+        f"{prefix}excess_interest_base",
+        fraction(0, 0.25),
+        Text("Excess-interest base rate", "Taux de base de l'intérêt excédentaire") + when,
+        Text(
+            "In place of an index, the pension rises by the interest rate less this.",
+            "Au lieu d'un indice, la rente croît du taux d'intérêt moins ce taux.",
+        ),
+    ).optional()
+    carry_forward = Field(
+        f"{prefix}carry_forward",
+        YesNo(),
+        Text("Carry-forward", "Report") + when,
+        Text(
+            "Whether later years make up what the cap withholds or the floor advances.",
+            "Indique si les années suivantes compensent ce que le plafond retient ou que le "
+            "plancher avance.",
+        ),
+        default="no",
+    )
+    share, index, floor, cap = shared
+    return FormulaFields(share, index, floor, cap, offset, fixed, base_rate, carry_forward)
+
+
+IN_PAYMENT = _formula_fields("", Text(" in payment", " après la retraite"), *plan.INDEXATION_FIELDS)
+IN_DEFERRAL = _formula_fields(
+    "deferred_", Text(" in deferral", " avant la retraite"), *plan.DEFERRED_INDEXATION_FIELDS[:4]
+)
+RETIREMENT = (*plan.RETIREMENT_FIELDS, UNREDUCED_POINTS, GROW_IN, GROW_IN_POINTS)
+DEATH_BENEFITS = (annuity.SURVIVOR, annuity.MARRIED, annuity.GUARANTEE)
+DEFERRAL = (*IN_DEFERRAL.fields, plan.DEFERRED_INDEXATION_END_AGE)
+TERM_FIELDS: tuple[Field[Any], ...] = (
+    *RETIREMENT,
+    *plan.BRIDGE_FIELDS,
+    *DEATH_BENEFITS,
+    *IN_PAYMENT.fields,
+    *DEFERRAL,
+    INDEXATION_VOLATILITY,
+    ROUNDING,
+)
+
+
+def plan_terms(values: Values) -> PlanTerms:
+    earliest, unreduced, normal = plan.retirement_ages(values)
+    return values.build(
+        PlanTerms,
+        earliest_age=earliest,
+        unreduced_age=unreduced,
+        normal_age=normal,
+        unreduced_points=values[UNREDUCED_POINTS] or math.inf,
+        grow_in_points=values[GROW_IN_POINTS] if values[GROW_IN] else math.inf,
+        survivor=values[annuity.SURVIVOR] * values[annuity.MARRIED],
+        in_payment=IN_PAYMENT.read(values),
+        in_deferral=IN_DEFERRAL.read(values),
+        deferred_indexation_end_age=values[plan.DEFERRED_INDEXATION_END_AGE] or math.inf,
+    )
+
+
+def points_can_apply(values: Values) -> Iterator[Problem]:
+    earliest, _, normal = plan.retirement_ages(values)
+    if values[UNREDUCED_POINTS] and earliest == normal:
+        idle = Text(
+            "Points change nothing when no pension starts early. Enter the earliest retirement age.",
+            "Les points sont sans effet si aucune rente n'est anticipée. Saisissez l'âge minimal "
+            "de la retraite.",
+        )
+        yield values.problem(UNREDUCED_POINTS, idle)
+
+
+def needs_service(terms: PlanTerms, own_bridge: float | None) -> bool:
+    by_service = terms.bridge_accrual > 0 and own_bridge is None
+    return by_service or math.isfinite(terms.unreduced_points)
+
+
+SERVICE_NEEDED = Text(
+    "Points, or a bridge by service, need the member's service. Enter it.",
+    "Les points, ou un raccordement selon le service, exigent le service du participant. "
+    "Saisissez-le.",
+)
+TERM_CHECKS = (
+    plan.retirement_ages_agree,
+    plan.floors_are_below_caps,
+    points_can_apply,
+    IN_PAYMENT.problems,
+    IN_DEFERRAL.problems,
+)

@@ -1,0 +1,20 @@
+"""Commuted values of a list of terminating members, under the CIA's standards, section 3500."""
+
+from xlalm.studies import Study
+from xlalm.studies.commuted_values.calculation import calculate
+from xlalm.studies.commuted_values.checks import FORM
+from xlalm.studies.commuted_values.report import report
+from xlalm.text import Text
+
+STUDY = Study(
+    "commuted-values",
+    Text("Commuted values", "Valeurs de transfert"),
+    Text(
+        "Commuted values: each terminating member's value under section 3500 of the CIA's "
+        "standards, its tax-sheltered maximum and the excess, with workings in live formulas.",
+        "Valeurs de transfert : la valeur de chaque participant sortant selon la section 3500 des "
+        "normes de l'ICA, le maximum à l'abri de l'impôt et l'excédent, avec le détail en formules.",
+    ),
+    FORM,
+    lambda inputs, _runner: report(inputs, calculate(inputs)),
+)

@@ -1,0 +1,141 @@
+"""From the inputs to each member's value, maximum, refund and interest."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from xlalm.arrays import Floats
+from xlalm.life.ages import cohort_of, decimal_year, exact_age
+from xlalm.rules.commuted_market import Market, MonthRates
+from xlalm.rules.commuted_rates import Basis, basis_on
+from xlalm.rules.commuted_values import CommutedValues, Members
+from xlalm.rules.terminations import PlanTerms, Termination, value_terminations
+from xlalm.rules.transfer_limits import transfer_factor
+from xlalm.sheets.values import Inputs, Record, UnreadableError, Values
+from xlalm.simulation import require_memory
+from xlalm.studies import annuity_inputs as annuity
+from xlalm.studies.commuted_rate_inputs import BASIS
+from xlalm.studies.commuted_term_inputs import SERVICE, plan_terms
+from xlalm.studies.commuted_values import inputs as given
+from xlalm.studies.commuted_values.market_inputs import market_of
+from xlalm.studies.life_kinds import MALE
+from xlalm.studies.mortality_inputs import mortality_basis
+from xlalm.studies.provision_inputs import BRIDGE
+
+_BYTES_PER_MEMBER = 6_000
+
+
+class Member(NamedTuple):
+    """A row, with the plan's settings as that row overrides them. Like rows share their settings."""
+
+    row: Record
+    settings: Values
+    terms: PlanTerms
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """Every list and array has one entry for each member, in the order given."""
+
+    market: Market
+    rows: list[Record]
+    months: list[MonthRates]
+    terminations: list[Termination]
+    members: Members
+    values: CommutedValues
+    max_transfer: Floats
+    refund: Floats
+    years_to_payment: Floats
+
+    @property
+    def excess(self) -> Floats:
+        return np.maximum(self.values.value - self.max_transfer, 0.0)
+
+    @property
+    def payment_interest(self) -> Floats:
+        return self.values.value * np.expm1(self.members.interest.log_growth(self.years_to_payment))
+
+
+def listed_members(inputs: Inputs) -> Iterator[Member]:
+    """Rows whose terms cannot be read are passed over: their cells are already reported."""
+    rows = inputs.rows(given.TERMINATIONS)
+    keys = [field.key for field in given.OVERRIDES if field.key in rows.column_numbers]
+    known: dict[tuple[object, ...], tuple[Values, PlanTerms]] = {}
+    for row in rows:
+        try:
+            overrides = tuple(map(row.get, keys))
+            if overrides not in known:
+                settings = inputs.overridden(row)
+                known[overrides] = settings, plan_terms(settings)
+        except UnreadableError:
+            continue
+        yield Member(row, *known[overrides])
+
+
+def basis_of(member: Member, bases: Mapping[str, Basis]) -> Basis:
+    chosen = member.settings[BASIS]
+    return bases[chosen] if chosen else basis_on(member.row[given.CALCULATION_DATE], bases)
+
+
+def spouse_of(row: Record, age: float) -> tuple[float, int]:
+    """The spouse's age and cohort."""
+    day, born = row[given.CALCULATION_DATE], row[given.SPOUSE_BIRTH_DATE]
+    if born:
+        return exact_age(born, day), born.year
+    if (spouse_age := row[annuity.SPOUSE_AGE]) is not None:
+        return spouse_age, int(cohort_of(spouse_age, decimal_year(day)))
+    return age, row[given.BIRTH_DATE].year
+
+
+def calculate(inputs: Inputs) -> Calculation:
+    require_memory(_BYTES_PER_MEMBER * len(inputs.rows(given.TERMINATIONS)))
+    market, bases = market_of(inputs), given.dated_bases(inputs)
+    rates_in = cache(market.rates_on)
+    listed = list(listed_members(inputs))
+    rows = [member.row for member in listed]
+    months = [
+        rates_in(member.row[given.CALCULATION_DATE].replace(day=1), basis_of(member, bases))
+        for member in listed
+    ]
+    terminations = list(map(_termination, listed, months))
+    form = annuity.pension_terms(inputs, 0.0, 0.0, inputs[annuity.END_AGE])
+    members, values = value_terminations(terminations, form, mortality_basis(inputs))
+    contributions = np.array([row[given.CONTRIBUTIONS] or 0.0 for row in rows])
+    return Calculation(
+        market,
+        rows,
+        months,
+        terminations,
+        members,
+        values,
+        max_transfer=members.entitlements.pension * transfer_factor(members.lives.age),
+        refund=np.maximum(contributions - inputs[given.CONTRIBUTION_LIMIT] * values.value, 0.0),
+        years_to_payment=np.array(
+            [_years(row[given.CALCULATION_DATE], row[given.PAYMENT_DATE]) for row in rows]
+        ),
+    )
+
+
+def _years(start: date, end: date | None) -> float:
+    return exact_age(start, end) if end else 0.0
+
+
+def _termination(member: Member, month: MonthRates) -> Termination:
+    row, unisex_share = member.row, member.settings[given.UNISEX_SHARE]
+    age = exact_age(row[given.BIRTH_DATE], row[given.CALCULATION_DATE])
+    return Termination(
+        row[given.PENSION],
+        age,
+        float(row[given.MEMBER_SEX] == MALE.key) if unisex_share is None else unisex_share,
+        row[given.BIRTH_DATE].year,
+        *spouse_of(row, age),
+        row[SERVICE] or 0.0,
+        row[BRIDGE],
+        member.terms,
+        month.basis,
+        month.rates,
+    )

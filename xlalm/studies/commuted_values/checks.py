@@ -1,0 +1,244 @@
+"""The study's form, with the checks that span its inputs."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+from xlalm.errors import InputError, Problem
+from xlalm.life.ages import exact_age
+from xlalm.life.mortality import MortalityBasis
+from xlalm.rules.commuted_market import observed_month
+from xlalm.rules.commuted_rates import BASES, Basis, basis_on
+from xlalm.sheets.cells import shown
+from xlalm.sheets.declarations import Field, Form, TableInput
+from xlalm.sheets.values import Inputs, Record, UnreadableError, Values
+from xlalm.studies import annuity_inputs as annuity
+from xlalm.studies import commuted_term_inputs as terms
+from xlalm.studies.commuted_values import inputs as given
+from xlalm.studies.commuted_values import market_inputs as market
+from xlalm.studies.commuted_values.calculation import Member, basis_of, listed_members, spouse_of
+from xlalm.studies.mortality_inputs import MORTALITY_TABLES, mortality_basis, mortality_is_complete
+from xlalm.studies.mortality_kinds import DEFAULT_MORTALITY
+from xlalm.studies.provision_inputs import BRIDGE
+from xlalm.text import Text, money
+
+_YOUNGEST_LIKELY, _LIKELY_PENSIONS = 16, (50, 500_000)
+_MESSAGES = {
+    "unborn": Text(
+        "{day} is not before the calculation date. Correct one of the two.",
+        "Le {day} ne précède pas la date du calcul. Corrigez l'une des deux dates.",
+    ),
+    "early_payment": Text(
+        "{day} is before the calculation date. Correct it, or leave it blank.",
+        "Le {day} précède la date du calcul. Corrigez-le ou laissez la cellule vide.",
+    ),
+    "two_spouses": Text(
+        "The spouse has both an age and a date of birth. Keep one.",
+        "Le conjoint a un âge et une date de naissance. Gardez l'un des deux.",
+    ),
+    "service": Text(
+        "The service is above the age, {age}. Correct it, or the date of birth.",
+        "Le service dépasse l'âge, {age}. Corrigez-le, ou la date de naissance.",
+    ),
+    "young": Text(
+        "The member is only {age} years old. Check the dates.",
+        "Le participant n'a que {age} ans. Vérifiez les dates.",
+    ),
+    "late": Text(
+        "At {age}, the member is past the normal age. The pension is valued from now, as entered, "
+        "with no increase for postponement.",
+        "À {age} ans, le participant a dépassé l'âge normal. La rente est évaluée dès maintenant, "
+        "telle que saisie, sans revalorisation pour ajournement.",
+    ),
+    "pension": Text(
+        "{amount} is unlikely for a yearly pension. Check it.",
+        "{amount} est improbable pour une rente annuelle. Vérifiez ce montant.",
+    ),
+    "outside": Text(
+        "The value needs mortality at age {age}, and {name} covers ages {first} to {last}. Correct "
+        "the date or choose another table.",
+        "La valeur exige la mortalité à {age} ans, et {name} couvre les âges {first} à {last}. "
+        "Corrigez la date ou choisissez une autre table.",
+    ),
+    "other_basis": Text(
+        "The {chosen} basis is used as asked, but is not the one in force on {day}.",
+        "La base {chosen} sert comme demandé, mais n'est pas celle en vigueur le {day}.",
+    ),
+    "old_date": Text(
+        "Some members are on a basis before 2020. Confirm that {name} was the prescribed mortality "
+        "on their dates; otherwise value them separately.",
+        "Des participants relèvent d'une base antérieure à 2020. Confirmez que {name} était la "
+        "mortalité prescrite à leurs dates; sinon, évaluez-les séparément.",
+    ),
+}
+
+
+def _terms_agree(inputs: Inputs) -> Iterator[Problem]:
+    """The plan's terms, then each different set that a row makes of them."""
+    sets: dict[Values, Record | None] = {inputs: None}
+    with suppress(UnreadableError):
+        for member in listed_members(inputs):
+            sets.setdefault(member.settings, member.row)
+    of_plan: set[Text] = set()
+    for settings, row in sets.items():
+        for check in terms.TERM_CHECKS:
+            with suppress(UnreadableError):
+                for problem in check(settings):
+                    if row is None:
+                        of_plan.add(problem.message)
+                        yield problem
+                    elif problem.message not in of_plan:
+                        yield _in_row(problem, row)
+
+
+def _in_row(problem: Problem, row: Record) -> Problem:
+    """A row can be at odds with a setting that is right for everyone else."""
+    start, place = row.place(given.ID), problem.place
+    is_there = start and place and (start.source, start.row) == (place.source, place.row)
+    return problem if is_there else Problem(problem.message, start, problem.subject)
+
+
+def _members_are_possible(inputs: Inputs) -> Iterator[Problem]:
+    mortality = None
+    with suppress(InputError, UnreadableError):
+        mortality = mortality_basis(inputs)
+    for member in listed_members(inputs):
+        for check in (_dates, _service, _likely):
+            with suppress(UnreadableError):
+                yield from check(member)
+        if mortality:
+            with suppress(UnreadableError):
+                yield from _covered(member, mortality)
+
+
+def _age(row: Record) -> float:
+    born, day = row[given.BIRTH_DATE], row[given.CALCULATION_DATE]
+    if born >= day:
+        raise UnreadableError
+    return exact_age(born, day)
+
+
+def _dates(member: Member) -> Iterator[Problem]:
+    row = member.row
+    day = row[given.CALCULATION_DATE]
+    for field in (given.BIRTH_DATE, given.SPOUSE_BIRTH_DATE):
+        if (born := row[field]) and born >= day:
+            yield row.problem(field, _MESSAGES["unborn"].format(day=born))
+    if (paid := row[given.PAYMENT_DATE]) and paid < day:
+        yield row.problem(given.PAYMENT_DATE, _MESSAGES["early_payment"].format(day=paid))
+    if row[given.SPOUSE_BIRTH_DATE] and row[annuity.SPOUSE_AGE] is not None:
+        yield row.problem(annuity.SPOUSE_AGE, _MESSAGES["two_spouses"])
+
+
+def _service(member: Member) -> Iterator[Problem]:
+    row, service = member.row, member.row[terms.SERVICE]
+    if service is None and terms.needs_service(member.terms, row[BRIDGE]):
+        yield row.problem(terms.SERVICE, terms.SERVICE_NEEDED)
+    if service is not None and service > _age(row):
+        yield row.problem(terms.SERVICE, _MESSAGES["service"].format(age=round(_age(row), 2)))
+
+
+def _likely(member: Member) -> Iterator[Problem]:
+    row, age = member.row, _age(member.row)
+    if not _YOUNGEST_LIKELY <= age <= member.terms.normal_age:
+        message = _MESSAGES["young" if age < _YOUNGEST_LIKELY else "late"]
+        yield row.problem(given.BIRTH_DATE, message.format(age=round(age, 2)), warning=True)
+    if not _LIKELY_PENSIONS[0] <= row[given.PENSION] <= _LIKELY_PENSIONS[1]:
+        message = _MESSAGES["pension"].format(amount=money(row[given.PENSION], 2))
+        yield row.problem(given.PENSION, message, warning=True)
+
+
+def _covered(member: Member, mortality: MortalityBasis) -> Iterator[Problem]:
+    row, plan, age = member.row, member.terms, _age(member.row)
+    starts = [max(age, plan.earliest_age), max(age, plan.normal_age)]
+    needed: list[tuple[Field[Any], float]] = [(given.BIRTH_DATE, start) for start in starts]
+    if member.settings[terms.DEFERRAL_MORTALITY]:
+        needed.append((given.BIRTH_DATE, age))
+    if plan.survivor:
+        gap = spouse_of(row, age)[0] - age
+        field = given.SPOUSE_BIRTH_DATE if row[given.SPOUSE_BIRTH_DATE] else annuity.SPOUSE_AGE
+        needed += [(field, start + gap) for start in starts]
+    first, last = mortality.first_age, mortality.last_age
+    for place, reached in needed:
+        if not first <= reached < last + 1:
+            words = {"age": round(reached, 2), "name": mortality.name, "first": first, "last": last}
+            yield row.problem(place, _MESSAGES["outside"].format(**words))
+            return
+
+
+def _rates_are_known(inputs: Inputs) -> Iterator[Problem]:
+    """A month's problem is told once, at the first member who needs it."""
+    bases = given.dated_bases(inputs)
+    needed: dict[tuple[date, Basis], Record] = {}
+    for member in listed_members(inputs):
+        row = member.row
+        try:
+            month = row[given.CALCULATION_DATE].replace(day=1)
+            needed.setdefault((month, basis_of(member, bases)), row)
+        except InputError as error:
+            yield from error.at(row.place(given.CALCULATION_DATE), given.CALCULATION_DATE.label)
+        except UnreadableError:
+            continue
+    known, observed, with_spreads = market.market_of(inputs), set(), set()
+    for (month, basis), row in needed.items():
+        day = row[given.CALCULATION_DATE]
+        try:
+            if basis != basis_on(day, bases):
+                message = _MESSAGES["other_basis"].format(chosen=basis.name, day=day)
+                yield row.problem(given.CALCULATION_DATE, message, warning=True)
+            if known.rates_on(month, basis).observed:
+                observed.add(observed_month(month))
+                with_spreads |= {observed_month(month)} if basis.fixed_spread is None else set()
+        except InputError as error:
+            yield from error.at(row.place(given.CALCULATION_DATE), given.CALCULATION_DATE.label)
+    yield from _invented(inputs, {market.MARKET_YIELDS: observed, market.SPREADS: with_spreads})
+    is_default = inputs[annuity.MORTALITY].words == DEFAULT_MORTALITY
+    if is_default and any(basis.fixed_spread for _, basis in needed):
+        message = _MESSAGES["old_date"].format(name=DEFAULT_MORTALITY)
+        yield inputs.problem(annuity.MORTALITY, message, warning=True)
+
+
+def _invented(inputs: Inputs, used: dict[TableInput, set[date]]) -> Iterator[Problem]:
+    for table, months in used.items():
+        rows = (row for row in inputs.rows(table) if market.is_invented(row))
+        first = next((row for row in rows if row[table.columns[0]].replace(day=1) in months), None)
+        if first:
+            yield first.problem(market.SOURCE, market.USES_INVENTED, warning=True)
+
+
+def _bases_are_in_order(inputs: Inputs) -> Iterator[Problem]:
+    crossed = Text(
+        "The bases must follow one another, and the {name} basis starts on {day}. Correct the date.",
+        "Les bases doivent se suivre, et la base {name} débute le {day}. Corrigez la date.",
+    )
+    if inputs[given.START_2022] <= (day := BASES["2020"].effective):
+        yield inputs.problem(given.START_2022, crossed.format(name="2020", day=day))
+    if inputs[given.START_2005] >= (day := BASES["2009"].effective):
+        yield inputs.problem(given.START_2005, crossed.format(name="2009", day=day))
+
+
+def _workings_member_is_listed(inputs: Inputs) -> Iterator[Problem]:
+    wanted = inputs[given.WORKINGS_MEMBER]
+    if wanted is not None and wanted not in inputs.rows(given.TERMINATIONS)[given.ID]:
+        unknown = Text(
+            "{id} is not in Terminations. Enter an identifier from that list, or leave this blank.",
+            "{id} ne figure pas dans les Cessations. Saisissez un identifiant de cette liste ou "
+            "laissez la cellule vide.",
+        )
+        yield inputs.problem(given.WORKINGS_MEMBER, unknown.format(id=shown(wanted)))
+
+
+FORM = Form(
+    given.SECTIONS,
+    (given.TERMINATIONS, *market.MARKET_TABLES, *MORTALITY_TABLES),
+    (
+        _terms_agree,
+        _members_are_possible,
+        _rates_are_known,
+        _bases_are_in_order,
+        _workings_member_is_listed,
+        market.spreads_are_given_once,
+        mortality_is_complete,
+    ),
+)

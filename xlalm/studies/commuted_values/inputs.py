@@ -1,0 +1,185 @@
+"""The study's settings and its list of members."""
+
+from dataclasses import replace
+from typing import Any
+
+from xlalm.rules.commuted_rates import BASES, Basis
+from xlalm.sheets.declarations import Field, Section, TableInput
+from xlalm.sheets.kinds import AMOUNT, SHARE, Date, Words, fraction
+from xlalm.sheets.values import Values
+from xlalm.studies import annuity_inputs as annuity
+from xlalm.studies import commuted_term_inputs as terms
+from xlalm.studies.commuted_rate_inputs import BASIS, ROUNDING
+from xlalm.studies.life_kinds import SEX
+from xlalm.studies.provision_inputs import BRIDGE, BRIDGE_FIELDS
+from xlalm.text import Text
+
+UNISEX_SHARE = Field(
+    "unisex_male_share",
+    SHARE,
+    Text("Male share for unisex values", "Part d'hommes des valeurs unisexes"),
+    Text(
+        "Gives both sexes the same value. If blank, values are sex-distinct.",
+        "Donne la même valeur aux deux sexes. À défaut, les valeurs sont distinctes selon le sexe.",
+    ),
+).optional()
+WORKINGS_MEMBER = Field(
+    "workings_member",
+    Words(),
+    Text("Member shown in the workings", "Participant du détail"),
+    Text(
+        "An identifier from Terminations; the first member if blank.",
+        "Un identifiant des Cessations; le premier participant à défaut.",
+    ),
+).optional()
+CONTRIBUTION_LIMIT = Field(
+    "contribution_limit",
+    SHARE,
+    Text("Most that contributions may fund", "Part maximale financée par les cotisations"),
+    Text(
+        "The 50% rule: contributions above this share of the value are refunded.",
+        "La règle des 50 % : les cotisations qui dépassent cette part de la valeur sont remboursées.",
+    ),
+    default="50%",
+)
+_CONFIRM = Text("Confirm it against the standards.", "À confirmer d'après les normes.")
+START_2022 = Field(
+    "basis_2022_start",
+    Date(),
+    Text("Start of the 2022 basis", "Début de la base 2022"),
+    _CONFIRM,
+    default=BASES["2022"].effective,
+)
+START_2005 = Field(
+    "basis_2005_start",
+    Date(),
+    Text("Start of the 2005 basis", "Début de la base 2005"),
+    _CONFIRM,
+    default=BASES["2005"].effective,
+)
+STEP_2005 = Field(
+    "basis_2005_step",
+    fraction(0.0001, 0.01),
+    Text("Rounding step of the 2005 basis", "Pas d'arrondi de la base 2005"),
+    _CONFIRM,
+    default="0.25%",
+)
+
+ID = Field(
+    "id",
+    Words(),
+    Text("Identifier", "Identifiant"),
+    Text("Unique in the list.", "Unique dans la liste."),
+    aliases=("member", "member id", "employee id", "employee number", "participant", "matricule"),
+)
+MEMBER_SEX = Field(
+    "sex", SEX, Text("Sex", "Sexe"), Text("M or F.", "H ou F."), aliases=("gender", "genre")
+)
+BIRTH_DATE = Field(
+    "birth_date",
+    Date(),
+    Text("Date of birth", "Date de naissance"),
+    Text("The member's.", "Celle du participant."),
+    aliases=("DOB", "born", "naissance", "DDN"),
+)
+CALCULATION_DATE = Field(
+    "calculation_date",
+    Date(),
+    Text("Calculation date", "Date du calcul"),
+    Text("It chooses the basis and the rates.", "Elle détermine la base et les taux."),
+    aliases=("date de calcul", "calc date", "valuation date", "date d'évaluation"),
+)
+PENSION = Field(
+    "pension",
+    AMOUNT,
+    Text("Yearly pension", "Rente annuelle"),
+    Text(
+        "The lifetime pension at the calculation date, before any early reduction.",
+        "La rente viagère à la date du calcul, avant toute réduction pour anticipation.",
+    ),
+    aliases=("rente", "annual pension", "accrued pension", "rente acquise"),
+)
+CONTRIBUTIONS = Field(
+    "contributions",
+    AMOUNT,
+    Text("Contributions with interest", "Cotisations avec intérêts"),
+    Text(
+        "The member's own, at the calculation date, for the 50% rule.",
+        "Celles du participant, à la date du calcul, pour la règle des 50 %.",
+    ),
+    aliases=("cotisations",),
+).optional()
+PAYMENT_DATE = Field(
+    "payment_date",
+    Date(),
+    Text("Payment date", "Date du paiement"),
+    Text("Interest is added up to this date.", "L'intérêt est ajouté jusqu'à cette date."),
+    aliases=("date de paiement",),
+).optional()
+SPOUSE_BIRTH_DATE = Field(
+    "spouse_birth_date",
+    Date(),
+    Text("Spouse's date of birth", "Date de naissance du conjoint"),
+    Text("The member's if blank.", "Celle du participant à défaut."),
+    aliases=("spouse DOB",),
+).optional()
+
+# The settings that a member's row may replace.
+OVERRIDES: tuple[Field[Any], ...] = (*terms.TERM_FIELDS, BASIS, UNISEX_SHARE)
+_USUAL: tuple[Field[Any], ...] = (
+    *(ID, MEMBER_SEX, BIRTH_DATE, CALCULATION_DATE, PENSION),
+    *(terms.SERVICE, CONTRIBUTIONS, PAYMENT_DATE, SPOUSE_BIRTH_DATE, BRIDGE),
+)
+TERMINATIONS = TableInput(
+    "terminations",
+    Text("Terminations", "Cessations"),
+    Text(
+        "One row for each member; only the first five columns are required. To give a member other "
+        "terms than the plan's, add a column headed with that setting's name or key.",
+        "Une ligne par participant; seules les cinq premières colonnes sont exigées. Pour donner à "
+        "un participant d'autres modalités que celles du régime, ajoutez une colonne portant le "
+        "nom ou la clé du paramètre.",
+    ),
+    (*_USUAL, annuity.SPOUSE_AGE, *(field.optional() for field in OVERRIDES)),
+    required=True,
+    unique=(ID.key,),
+    shown=tuple(field.key for field in _USUAL),
+    member_level=True,
+)
+
+_TERMS = Text("Transfer terms", "Modalités du transfert")
+_BASIS = Text("Transfer basis", "Base du transfert")
+SECTIONS = (
+    Section(_TERMS, Text("Retirement", "Retraite"), terms.RETIREMENT),
+    Section(_TERMS, Text("Bridge", "Raccordement"), BRIDGE_FIELDS),
+    Section(
+        _TERMS,
+        Text("Form of pension", "Forme de la rente"),
+        (*terms.DEATH_BENEFITS, annuity.FREQUENCY, annuity.TIMING, annuity.END_AGE),
+    ),
+    Section(
+        _TERMS,
+        Text("Indexation in payment", "Indexation après la retraite"),
+        (*terms.IN_PAYMENT.fields, annuity.INDEXATION_TIMING),
+    ),
+    Section(_TERMS, Text("Indexation in deferral", "Indexation avant la retraite"), terms.DEFERRAL),
+    Section(_BASIS, Text("Report", "Rapport"), (WORKINGS_MEMBER,)),
+    Section(_BASIS, Text("Rates", "Taux"), (BASIS, ROUNDING, terms.INDEXATION_VOLATILITY)),
+    Section(
+        _BASIS,
+        Text("Mortality", "Mortalité"),
+        (annuity.MORTALITY, UNISEX_SHARE, annuity.UNISEX, terms.DEFERRAL_MORTALITY),
+    ),
+    Section(
+        _BASIS,
+        Text("Rules to confirm", "Règles à confirmer"),
+        (CONTRIBUTION_LIMIT, START_2022, START_2005, STEP_2005),
+    ),
+)
+
+
+def dated_bases(values: Values) -> dict[str, Basis]:
+    return BASES | {
+        "2022": replace(BASES["2022"], effective=values[START_2022]),
+        "2005": replace(BASES["2005"], effective=values[START_2005], step=values[STEP_2005]),
+    }

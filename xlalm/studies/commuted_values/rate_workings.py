@@ -1,0 +1,130 @@
+"""From the published yields to the rates that one member's value uses, in live formulas."""
+
+import math
+from dataclasses import replace
+
+from xlalm.rules.commuted_indexation import WAGE_MARGIN, Indexation
+from xlalm.rules.commuted_market import MonthRates
+from xlalm.rules.commuted_rates import Tiers, Yields, real_seven_year
+from xlalm.rules.terminations import Termination
+from xlalm.sheets.report import Column, Table
+from xlalm.sheets.units import FINE_RATE
+from xlalm.studies.commuted_values import market_inputs as market
+from xlalm.studies.commuted_values.lines import Lines, Names
+from xlalm.text import Text
+
+INTEREST, INFLATION = Text("Interest", "Intérêt"), Text("CPI", "IPC")
+IN_PAYMENT = Text("Increase in payment", "Hausse après la retraite")
+IN_DEFERRAL = Text("Increase in deferral", "Hausse avant la retraite")
+_UNROUNDED = Text(", before rounding", ", avant l'arrondi")
+_USED = Text(", as used", ", taux retenu")
+
+
+def rate_tables(month: MonthRates, member: Termination, floored: bool, names: Names) -> list[Table]:
+    """Defines the lines `interest`, `in_payment` and `in_deferral`."""
+    tiers = [Column("first", market.FIRST), Column("later", market.LATER)]
+    lines = Lines("workings_rates", Text("Rates", "Taux"), tiers, names)
+    tables = []
+    if month.published and month.spreads:
+        tables.append(_yields(month, month.published, names))
+        _from_yields(lines, month, Yields.published(*month.published), month.spreads)
+    else:
+        entered = Text(", as entered", ", tel que saisi")
+        lines.add("i", INTEREST + entered, FINE_RATE, month.rates.interest)
+        lines.add("c", INFLATION + entered, FINE_RATE, month.rates.inflation)
+    terms, final, step = member.terms, member.final_rates, member.basis.step
+    formulas = (
+        ("in_payment", IN_PAYMENT, terms.in_payment, member.years_before_payment, final.in_payment),
+        ("in_deferral", IN_DEFERRAL, terms.in_deferral, 0, final.in_deferral),
+    )
+    for key, label, formula, wait, _ in formulas:
+        if formula.is_stochastic:
+            certain = replace(formula, volatility=0.0)
+            rates = certain.increases(month.rates, wait)
+            named = label + Text(", deterministic", ", déterministe")
+            lines.add(f"{key}_deterministic", named, FINE_RATE, rates, _increase(certain))
+            label += Text(", stochastic", ", stochastique")
+        else:
+            label += _UNROUNDED
+        rates = formula.increases(month.rates, wait)
+        lines.add(f"{key}_unrounded", label, FINE_RATE, rates, _increase(formula))
+    rounds = member.rounding != "none"
+    interest = _round("[i]", step) if rounds else "[i]"
+    lines.add("interest", INTEREST + _USED, FINE_RATE, final.interest, interest)
+    for key, label, _, _, rates in formulas:
+        text = _rounding(f"[{key}_unrounded]", member.rounding, step)
+        rates, text = (Tiers(0.0, 0.0), "") if floored else (rates, text)
+        lines.add(key, label + _USED, FINE_RATE, rates, text)
+    note = Text(
+        "The pension is valued without indexation, as it is worth more that way (3540.04).",
+        "La rente est évaluée sans indexation, car elle vaut ainsi davantage (3540.04).",
+    )
+    return [*tables, lines.table(note if floored else None)]
+
+
+def _yields(month: MonthRates, published: tuple[float, float, float], names: Names) -> Table:
+    fields = (market.SEVEN_YEAR, market.LONG, market.REAL_LONG)
+    title = Text("Government of Canada yields of {day}", "Taux du gouvernement du Canada au {day}")
+    columns = [Column(field.key, field.label) for field in fields]
+    lines = Lines("workings_yields", title.format(day=month.observed), columns, names)
+    lines.add("published", Text("As published", "Tels que publiés"), FINE_RATE, published)
+    yields = Yields.published(*published)
+    annual = (yields.seven_year, yields.long, yields.real_long)
+    label = Text("Annualized: i7, iL, rL", "Annualisés : i7, iL, rL")
+    lines.add("annual", label, FINE_RATE, annual, "(1+[published]/2)^2-1")
+    return lines.table()
+
+
+def _from_yields(lines: Lines, month: MonthRates, yields: Yields, spreads: Tiers) -> None:
+    basis, r7 = month.basis, real_seven_year(yields, month.basis)
+    short, long, real = (f"[annual.{key}]" for key in ("y7", "y_long", "real_long"))
+    lines.add(
+        "nominal",
+        Text("Nominal: i7, then iL + (iL − i7)/2", "Nominal : i7, puis iL + (iL − i7)/2"),
+        FINE_RATE,
+        (yields.seven_year, 1.5 * yields.long - yields.seven_year / 2),
+        (short, f"{long}+({long}-{short})/2"),
+    )
+    seven = (
+        f"(1+{real})*(1+{short})/(1+{long})-1" if basis.breakeven_r7 else f"{real}*{short}/{long}"
+    )
+    lines.add(
+        "real",
+        Text("Real: r7, then rL + (rL − r7)/2", "Réel : r7, puis rL + (rL − r7)/2"),
+        FINE_RATE,
+        (r7, 1.5 * yields.real_long - r7 / 2),
+        (seven, f"{real}+({real}-({seven}))/2"),
+    )
+    lines.add("spread", Text("Spread", "Écart"), FINE_RATE, spreads)
+    interest = "MAX([nominal]+[spread],0)" if basis.floor_at_zero else "[nominal]+[spread]"
+    lines.add("i", INTEREST + _UNROUNDED, FINE_RATE, month.rates.interest, interest)
+    added = "+[spread]" if basis.fixed_spread else ""
+    inflation = f"(1+[nominal]{added})/(1+[real]{added})-1"
+    lines.add("c", INFLATION, FINE_RATE, month.rates.inflation, inflation)
+
+
+def _increase(formula: Indexation) -> str:
+    """No formula where years carry forward: that takes more than a cell."""
+    if formula.carry_forward and formula.is_limited:
+        return ""
+    index = {"prices": "[c]", "wages": f"([c]+{WAGE_MARGIN})", "interest": "[i]"}[formula.index]
+    mean = f"{formula.share:.15g}*{index}" + (f"{formula.margin:+.15g}" if formula.margin else "")
+    text, deviation = mean, formula.share * formula.volatility
+    for limit, function, sign in ((formula.cap, "MIN", "-"), (formula.floor, "MAX", "+")):
+        if math.isfinite(limit) and not deviation:
+            text = f"{function}({text},{limit:.15g})"
+        elif math.isfinite(limit):
+            gap = f"({mean}{-limit:+.15g})" if sign == "-" else f"({limit:.15g}-({mean}))"
+            z = f"{gap}/{deviation:.15g}"
+            text += f"{sign}({gap}*NORMSDIST({z})+{deviation:.15g}*NORMDIST({z},0,1,FALSE))"
+    return text
+
+
+def _round(rate: str, step: float) -> str:
+    return f"ROUND(ROUND(({rate})/{step:.15g},9),0)*{step:.15g}"
+
+
+def _rounding(rate: str, rounding: str, step: float) -> str:
+    if rounding == "net":
+        return f"(1+[interest])/(1+{_round(f'(1+[i])/(1+{rate})-1', step)})-1"
+    return _round(rate, step) if rounding == "each" else rate

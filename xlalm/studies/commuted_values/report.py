@@ -1,0 +1,289 @@
+"""The study's sheets: the totals, each member's value, and the rates by month."""
+
+from dataclasses import replace
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from xlalm.rules.commuted_indexation import Indexation
+from xlalm.rules.commuted_market import MonthRates
+from xlalm.rules.commuted_rates import rounded
+from xlalm.rules.commuted_values import commuted_values
+from xlalm.sheets import units
+from xlalm.sheets.charts import BLUE, GOLD, NAVY, ORANGE, Axis, Chart, Series
+from xlalm.sheets.kinds import Term
+from xlalm.sheets.report import Check, Column, Page, Report, Table, Value, key_figures
+from xlalm.sheets.values import Inputs
+from xlalm.studies.annuity_inputs import MORTALITY
+from xlalm.studies.commuted_rate_inputs import BASIS, ROUNDING
+from xlalm.studies.commuted_term_inputs import plan_terms
+from xlalm.studies.commuted_values import columns as shared
+from xlalm.studies.commuted_values import inputs as given
+from xlalm.studies.commuted_values import market_inputs as market
+from xlalm.studies.commuted_values.calculation import Calculation
+from xlalm.studies.commuted_values.comparisons import curve_page, r7_page
+from xlalm.studies.commuted_values.rate_workings import IN_DEFERRAL, IN_PAYMENT
+from xlalm.studies.commuted_values.workings import workings
+from xlalm.text import Text, join, money, number, percent
+
+_BAND_EDGES = (30, 40, 50, 55, 60, 65)
+_SHELTERED = Text("Within the maximum", "Dans la limite du maximum")
+_BASIS = Column("basis", BASIS.label)
+_MONTH = Column("calculation_month", market.CALCULATION_MONTH.label, units.MONTH)
+_RATES = [Column(field.key, field.label, units.RATE) for field in market.RATE_FIELDS]
+# Enough members to expose a fault, and few enough to cost nothing.
+_RECHECKED = 25
+
+
+def report(inputs: Inputs, found: Calculation) -> Report:
+    detail, agreement = workings(inputs, found)
+    curve, warnings = curve_page(inputs, found.market)
+    pages = [_summary(inputs, found), _values(found), _rates(inputs, found), *detail]
+    pages += filter(None, (r7_page(found.market), curve))
+    mortality = found.members.mortality
+    facts: list[tuple[Text, Value]] = [
+        (MORTALITY.label, mortality.name),
+        (Text("Tables and scales", "Tables et échelles"), join(mortality.sources, "; ")),
+        (Text("Bases", "Bases"), join(sorted({month.basis.name for month in found.months}))),
+    ]
+    return Report(pages, [agreement, *_checks(inputs, found)], warnings, facts)
+
+
+def _checks(inputs: Inputs, found: Calculation) -> list[Check]:
+    count, values = len(found.rows), found.values.value
+    sample = np.unique(np.linspace(0, count - 1, _RECHECKED).astype(np.int64))
+    weights = np.array([found.months[n].basis.unreduced_weight for n in sample])
+    alone = sum(
+        commuted_values(found.members.of(slice(n, n + 1)), weight).value[0]
+        for n, weight in zip(sample, weights, strict=True)
+    )
+    return [
+        Check(
+            Text("Every member listed has a value", "Chaque participant inscrit a une valeur"),
+            len(inputs.rows(given.TERMINATIONS)),
+            int(np.isfinite(values).sum()),
+            0,
+            units.COUNT,
+        ),
+        Check(
+            Text(
+                "Members valued one by one have the values that they have in the list (sample of "
+                "{count})",
+                "Les participants évalués un à un ont la même valeur que dans la liste "
+                "(échantillon de {count})",
+            ).format(count=len(sample)),
+            float(alone),
+            float(values[sample].sum()),
+            0.01,
+            units.CENTS,
+        ),
+    ]
+
+
+def _summary(inputs: Inputs, found: Calculation) -> Page:
+    values, excess = found.values.value, found.excess
+    totals = (
+        (Column("members", Text("Members", "Participants"), units.COUNT), len(values)),
+        (shared.COMMUTED_VALUE, values.sum()),
+        (Column("sheltered", _SHELTERED, units.CENTS), (values - excess).sum()),
+        (shared.EXCESS, excess.sum()),
+        (shared.REFUND, found.refund.sum()),
+        (shared.PAYMENT_INTEREST, found.payment_interest.sum()),
+    )
+    figures = [(Term(c.key, c.label), c.unit, float(total), None) for c, total in totals]
+    bands = np.searchsorted(_BAND_EDGES, found.members.lives.age, side="right")
+    names = [
+        Text("Under {age}", "Moins de {age}").format(age=_BAND_EDGES[0]),
+        *(Text("{a} to {b}", "{a} à {b}").format(a=a, b=b - 1) for a, b in pairwise(_BAND_EDGES)),
+        Text("{age} and over", "{age} et plus").format(age=_BAND_EDGES[-1]),
+    ]
+    within, beyond = (np.bincount(bands, w, len(names)) for w in (values - excess, excess))
+    chart = Chart(
+        "by_age",
+        Text("Commuted values by age", "Valeurs de transfert selon l'âge"),
+        Axis(Text("Age", "Âge"), units.TEXT),
+        Axis(Text("Total ($)", "Total ($)"), units.MONEY),
+        names,
+        [
+            Series(_SHELTERED, within.tolist(), "bar", NAVY),
+            Series(shared.EXCESS.label, beyond.tolist(), "bar", ORANGE),
+        ],
+        wide=True,
+    )
+    answer = Text(
+        "The commuted values total {total}, of which {excess} is above the tax-sheltered maximum. "
+        "Members with an excess: {over} of {count}.",
+        "Les valeurs de transfert totalisent {total}, dont {excess} au-delà du maximum à l'abri de "
+        "l'impôt. Participants ayant un excédent : {over} sur {count}.",
+    ).format(
+        total=money(values.sum()),
+        excess=money(excess.sum()),
+        over=number((excess > 0).sum()),
+        count=number(len(values)),
+    )
+    if any(warning.message == market.USES_INVENTED for warning in inputs.warnings):
+        answer += Text(
+            " These values rest on invented yields or spreads.",
+            " Ces valeurs reposent sur des taux ou des écarts fictifs.",
+        )
+    title = Text("Commuted values", "Valeurs de transfert")
+    note = Text(
+        "Section 3500 of the CIA's Standards of Practice, on {mortality} mortality. Excess "
+        "contributions and interest are in addition to the commuted value.",
+        "Section 3500 des Normes de pratique de l'ICA, selon la mortalité {mortality}. Les "
+        "cotisations excédentaires et l'intérêt s'ajoutent à la valeur de transfert.",
+    ).format(mortality=found.members.mortality.name)
+    return Page(
+        "summary", title, title, answer, key_figures("totals", figures), [chart], notes=[note]
+    )
+
+
+def _tier_columns(key: str, label: Text, unit: units.Unit = units.RATE) -> list[Column]:
+    return [
+        Column(f"{key}_first", label + Text(", first ten years", ", dix premières années"), unit),
+        Column(f"{key}_later", label + Text(", after", ", ensuite"), unit),
+    ]
+
+
+def _values(found: Calculation) -> Page:
+    values, form, rows = found.values, found.members.form, found.rows
+    cells: list[tuple[Column, list[Value]]] = [
+        (Column("id", given.ID.label), [row[given.ID] for row in rows]),
+        (
+            Column("calculation_date", given.CALCULATION_DATE.label, units.DATE),
+            [row[given.CALCULATION_DATE] for row in rows],
+        ),
+        (Column("age", Text("Age", "Âge"), units.YEARS), found.members.lives.age.tolist()),
+        (shared.COMMUTED_VALUE, values.value.tolist()),
+        (shared.MAX_TRANSFER, found.max_transfer.tolist()),
+        (shared.EXCESS, found.excess.tolist()),
+    ]
+    for field, column, amounts in (
+        (given.CONTRIBUTIONS, shared.REFUND, found.refund),
+        (given.PAYMENT_DATE, shared.PAYMENT_INTEREST, found.payment_interest),
+        (given.PAYMENT_DATE, shared.VALUE_AT_PAYMENT, values.value + found.payment_interest),
+    ):
+        pairs = zip(rows, amounts.tolist(), strict=True)
+        shown: list[Value] = [None if row.get(field.key) is None else a for row, a in pairs]
+        if any(amount is not None for amount in shown):
+            cells.append((column, shown))
+    cells += [
+        (shared.BEST_AGE, values.best_age.tolist()),
+        (shared.UNREDUCED_AGE, values.unreduced_age.tolist()),
+        (_BASIS, [month.basis.name for month in found.months]),
+        *zip(_RATES, found.members.interest.rates.T.tolist(), strict=False),
+    ]
+    for key, label, schedule in (
+        ("in_payment", IN_PAYMENT, form.indexation),
+        ("in_deferral", IN_DEFERRAL, form.deferred_indexation),
+    ):
+        if schedule.rates.any():
+            cells += zip(_tier_columns(key, label), schedule.rates.T.tolist(), strict=True)
+    if values.floored.any():
+        label = Text("Raised to the unindexed value", "Portée à la valeur non indexée")
+        cells.append((Column("floored", label), values.floored.tolist()))
+    columns, listed = zip(*cells, strict=True)
+    title = Text("Transfers by member", "Transferts par participant")
+    answer = Text(
+        "The values run from {low} to {high}. For any member's workings, enter the identifier under "
+        "Transfer basis and run again.",
+        "Les valeurs vont de {low} à {high}. Pour le détail d'un participant, saisissez son "
+        "identifiant dans la Base du transfert et relancez le calcul.",
+    ).format(low=money(values.value.min()), high=money(values.value.max()))
+    table = Table("values", Text("Values", "Valeurs"), columns, list(zip(*listed, strict=True)))
+    return Page("values", title, title, answer, tables=[table], member_level=True)
+
+
+def _rates(inputs: Inputs, found: Calculation) -> Page:
+    used = {
+        (row[given.CALCULATION_DATE].replace(day=1), month.basis.name): month
+        for row, month in zip(found.rows, found.months, strict=True)
+    }
+    months = [(key[0], used[key]) for key in sorted(used)]
+    yields = (market.SEVEN_YEAR, market.LONG, market.REAL_LONG)
+    columns = [
+        _MONTH,
+        _BASIS,
+        Column("observed", Text("Yields of", "Taux du"), units.DATE),
+        *(Column(field.key, field.label, units.RATE) for field in yields),
+        *_tier_columns("spread", Text("Spread", "Écart"), units.FINE_RATE),
+        *(replace(column, unit=units.FINE_RATE) for column in _RATES),
+    ]
+    rows: list[list[Value]] = [
+        [
+            *(day, month.basis.name, month.observed),
+            *(month.published or [None] * 3),
+            *(month.spreads or [None] * 2),
+            *(*month.rates.interest, *month.rates.inflation),
+        ]
+        for day, month in months
+    ]
+    note = Text(
+        "Yields are as published. A month without them has its rates from Final rates.",
+        "Les taux du marché sont tels que publiés. Un mois sans eux tire ses taux des Taux finaux.",
+    )
+    tables = [Table("rates", Text("Before rounding", "Avant l'arrondi"), columns, rows, note)]
+    tables.append(_plan_rates(inputs, months))
+    rates = np.array([(*m.rates.interest, *m.rates.inflation) for _, m in months])
+    title = Text("Transfer rates", "Taux de transfert")
+    chart = Chart(
+        "rates",
+        Text("Rates before rounding", "Taux avant l'arrondi"),
+        Axis(_MONTH.label, units.MONTH),
+        Axis(Text("Rate", "Taux"), units.PERCENT),
+        [day for day, _ in months],
+        [
+            Series(column.label, values, "bar", colour)
+            for column, values, colour in zip(
+                _RATES, rates.T, (NAVY, BLUE, ORANGE, GOLD), strict=True
+            )
+        ],
+        clustered=True,
+        wide=True,
+    )
+    day, latest = months[-1]
+    first, later = rounded(latest.rates, inputs[ROUNDING] or "each", latest.basis.step).interest
+    answer = Text(
+        "For calculation dates in {month}, interest is {first} for ten years and {later} after.",
+        "Pour les dates de calcul de {month}, l'intérêt est de {first} pendant dix ans, puis de "
+        "{later}.",
+    ).format(month=f"{day:%Y-%m}", first=percent(first, 2), later=percent(later, 2))
+    return Page("rates", title, title, answer, charts=[chart], tables=tables)
+
+
+def _plan_rates(inputs: Inputs, months: list[tuple[date, MonthRates]]) -> Table:
+    """The rates under the plan's own terms, and what a stochastic cap or floor changes in them."""
+    terms = plan_terms(inputs)
+    columns, rows = [_MONTH, _BASIS, *_RATES[:2]], []
+    shown: list[tuple[Indexation, bool]] = []
+    for key, label, formula in (
+        ("in_payment", IN_PAYMENT, terms.in_payment),
+        ("in_deferral", IN_DEFERRAL, terms.in_deferral),
+    ):
+        if formula.is_stochastic:
+            for name, method, volatility in (
+                ("deterministic", Text(", deterministic", ", déterministe"), 0.0),
+                ("stochastic", Text(", stochastic", ", stochastique"), formula.volatility),
+            ):
+                columns += _tier_columns(f"{key}_{name}", label + method, units.FINE_RATE)
+                shown.append((replace(formula, volatility=volatility), False))
+        columns += _tier_columns(key, label)
+        shown.append((formula, True))
+    for day, month in months:
+        rounding, step = terms.rounding or month.basis.rounding, month.basis.step
+        row: list[Value] = [day, month.basis.name, *rounded(month.rates, rounding, step).interest]
+        for formula, is_final in shown:
+            rates = replace(month.rates, inflation=formula.increases(month.rates))
+            row += rounded(rates, rounding if is_final else "none", step).inflation
+        rows.append(row)
+    note = Text(
+        "Under the plan's own terms; a member's row may differ. Deterministic and stochastic "
+        "increases, where shown, are before rounding.",
+        "Selon les modalités du régime; celles d'un participant peuvent différer. Les hausses "
+        "déterministes et stochastiques, s'il y en a, précèdent l'arrondi.",
+    )
+    title = Text(
+        "After the plan's formulas and rounding", "Après les formules du régime et l'arrondi"
+    )
+    return Table("plan_rates", title, columns, rows, note)
