@@ -22,6 +22,12 @@ def pages() -> dict[str, str]:
         "Arguments in brackets are optional. Rates are fractions: 0.04 or 4%. In Python the same "
         "functions are `xlalm.functions.alm_annuity` and so on. `options`: " + OPTIONS_HELP.en,
         *(part for function in all_functions() for part in _function(function)),
+        # It lives in VBA, so that it answers even when Python does not.
+        "## ALM_WHY",
+        "`ALM_WHY(cell)`",
+        "The reason why an ALM_ function shows #VALUE! in a cell, or empty text if the cell holds no "
+        "error. In Excel only; Python raises `InputError`.",
+        "Example: `=ALM_WHY(B7)`",
     ]
     inputs = [
         "# Input reference",

@@ -10,7 +10,8 @@ from xlalm.errors import InputError, refuse
 from xlalm.sheets.cells import Dialect, shown
 
 _SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009\u2007", " ") | dict.fromkeys("−–", "-"))
-_SIMPLE = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,2})?")
+# Three decimals could be thousands, so they take the long way.
+_SIMPLE = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,2}|\.[0-9]{4,20})?")
 _DRESSED = re.compile(
     r"(?P<sign>[-+]?) ?(?P<dollar>(?:CAD|CA|C)? ?\$|CAD)? ?(?P<inner_sign>-?)"
     r"(?P<digits>[0-9.,][0-9., ]*?)(?P<exponent>[eE][-+]?[0-9]{1,3})?"
