@@ -95,7 +95,7 @@ def _widowed_early(outlook: Outlook, dead: Members) -> Members:
 
 def _pensioners(outlook: Outlook) -> list[Members]:
     members, lives, at_death = outlook.members, outlook.lifetimes, outlook.pensions.at_death
-    index = outlook.indexation.index[1]
+    index = outlook.indexation.grown[1]
     dying = lives.retired.dying[0] * members.for_life
     spouse_living = 1 - lives.spouse.dying[0] if lives.spouse else np.ones(1)
     married = outlook.married(members.age) * spouse_at_year_end(spouse_living, at_death)

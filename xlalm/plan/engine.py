@@ -105,7 +105,7 @@ class Lifetimes(NamedTuple):
 class Indexation(NamedTuple):
     """What a pension in payment of 1 has grown to by each year, and each year's deferred increase."""
 
-    index: Floats
+    grown: Floats
     deferred_increase: Floats
 
 
@@ -252,7 +252,7 @@ def run(
     paying = _InPayment(held, lives, instalments)
     if held.in_payment.any() or held.bridge.any():
         paying.start(0, held.in_payment, held.for_life)
-    deferred, surviving, index = held.deferred, np.ones(1), indexation.index
+    deferred, surviving, index = held.deferred, np.ones(1), indexation.grown
     for year in range(len(lives.retired.dying)):
         opening = closing = NOTHING
         working = deferral if deferral and year < len(deferral.paid) else None

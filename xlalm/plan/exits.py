@@ -157,8 +157,7 @@ class Outlook:
 
     @cached_property
     def _values(self) -> tuple[Floats, Floats]:
-        rules = self.plan.provisions
-        if rules.death_value or rules.death_lump_sum or self.leaver_shares[1]:
+        if self.plan.provisions.pays_values:
             return lump_sum_values(self.plan, self.working_years)
         return np.zeros_like(self.age), np.zeros_like(self.age)
 

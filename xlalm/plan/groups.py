@@ -172,7 +172,7 @@ def _group(
         status=PENSIONER if retired else DEFERRED,
         age=age,
         spouse_age=spouse_age,
-        survivor=members.survivor @ weights / max(members.for_life @ weights, 1e-12),
+        survivor=members.survivor @ weights / max(float(members.for_life @ weights), 1e-12),
         guarantee=members.guarantee @ weights,
         married=ASSUMED if by_table else members.married @ reverting,
     )

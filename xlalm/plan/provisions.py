@@ -24,7 +24,8 @@ class Increases:
     def rate(self, prices: ArrayLike, wages: ArrayLike) -> Floats:
         """The increase for a year's growth of prices and wages, in arrays of any shape."""
         growth = np.asarray(wages if self.on_wages else prices, dtype=float)
-        return np.clip(self.share * growth, self.floor, self.cap)
+        increase: Floats = np.clip(self.share * growth, self.floor, self.cap)
+        return increase
 
     def schedule(self, prices: RateSchedule, wages: RateSchedule) -> RateSchedule:
         followed = wages if self.on_wages else prices
@@ -91,6 +92,11 @@ class Provisions:
     death_prospective: bool = False
     employee_rate: float = 0.0
     employee_rate_above: float = 0.0
+
+    @property
+    def pays_values(self) -> bool:
+        """Whether a termination or a death can pay out the value of a pension."""
+        return bool(self.death_value or self.death_lump_sum or self.termination == "lump_sum")
 
     def share_paid(self, age: ArrayLike, service: ArrayLike = 0.0) -> Floats:
         """What is left of a pension of 1 that starts at `age`, after the early reduction."""

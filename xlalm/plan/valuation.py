@@ -31,7 +31,8 @@ class Payments:
     @property
     def by_year(self) -> Floats:
         """By [label, year]."""
-        return self.amounts.sum(axis=2)
+        totals: Floats = self.amounts.sum(axis=2)
+        return totals
 
 
 @dataclass(frozen=True, eq=False)

@@ -162,7 +162,11 @@ def _terms(plan: Plan, members: Members, married_at: Floats) -> tuple[Lives, Pen
     assumed = plan.assumptions
     by_table = assumed.married.at(married_at, members.male)
     lives = Lives(
-        members.age, 1.0 * members.male, members.cohort, members.spouse_age, members.spouse_cohort
+        members.age,
+        members.male.astype(float),
+        members.cohort,
+        members.spouse_age,
+        members.spouse_cohort,
     )
     return lives, Pension(
         guarantee=members.guarantee,

@@ -11,7 +11,7 @@ from xlalm.sheets.cells import Grid, grid_from_records
 from xlalm.text import Language, Text, join, suggestion
 from xlalm.version import FORMAT_VERSION
 
-DEMO = "funding-policy"
+DEMO = "pension-plan"
 Records = Sequence[Mapping[str, object]]
 
 

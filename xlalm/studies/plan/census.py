@@ -250,7 +250,7 @@ def members_of(inputs: Inputs) -> Members:
         pension=filled(PENSION),
         bridge=filled(BRIDGE),
         survivor=filled(SURVIVOR, inputs[annuity_inputs.SURVIVOR]) * (status != BENEFICIARY),
-        guarantee=filled(GUARANTEE, inputs[annuity_inputs.GUARANTEE] * ~in_payment),
+        guarantee=filled(GUARANTEE, np.where(in_payment, 0.0, inputs[annuity_inputs.GUARANTEE])),
         married=np.where(has_spouse, 1.0, ASSUMED),
         spouse_age=np.where(unknown, np.maximum(age - younger_by, 0.0), spouse_age),
         spouse_cohort=np.where(unknown, cohort + younger_by, spouse_cohort),

@@ -1,0 +1,52 @@
+"""How the value of expected payments responds to interest, and lives that are a year longer."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlalm.arrays import Floats
+from xlalm.life.interest import RateSchedule
+from xlalm.life.mortality import MortalityBasis, MortalityTable, SexBasis
+
+KEY_TERMS = (2, 5, 10, 20, 30)
+
+
+@dataclass(frozen=True)
+class RateRisk:
+    """Relative to the value, for a change in every rate of the schedule.
+
+    `key_rates` share the duration among KEY_TERMS: a payment's part goes to the two nearest.
+    """
+
+    duration: float
+    convexity: float
+    key_rates: Floats
+
+
+def rate_risk(amounts: Floats, times: Floats, interest: RateSchedule) -> RateRisk:
+    values = (amounts * interest.discount(times)).ravel()
+    weights, times = values / (values.sum() or 1.0), times.ravel()
+    lengths = np.diff(interest.starts, append=np.inf)
+    years_at_each_rate = np.clip(times[:, None] - interest.starts, 0.0, lengths)
+    slope, bend = (years_at_each_rate @ (1 + interest.rates) ** -power for power in (1, 2))
+    nearness = np.array([np.interp(times, KEY_TERMS, unit) for unit in np.eye(len(KEY_TERMS))])
+    return RateRisk(
+        float(weights @ slope), float(weights @ (slope**2 + bend)), nearness @ (weights * slope)
+    )
+
+
+def a_year_younger(basis: MortalityBasis) -> MortalityBasis:
+    """Every life takes the rates of a year younger; the table's first age keeps its own."""
+
+    def longer(table: MortalityTable) -> MortalityTable:
+        return replace(
+            table,
+            first_age=table.first_age - 1,
+            rates=np.append(table.rates[0], table.rates),
+            employee=table.employee and longer(table.employee),
+        )
+
+    def younger(sex: SexBasis) -> SexBasis:
+        return replace(sex, table=longer(sex.table), age_shift=sex.age_shift - 1)
+
+    return replace(basis, male=younger(basis.male), female=younger(basis.female))

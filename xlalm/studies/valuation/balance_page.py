@@ -1,0 +1,227 @@
+"""The first page: the balance sheets and the normal cost."""
+
+from datetime import date
+
+from xlalm.sheets import units
+from xlalm.sheets.charts import GREY, ORANGE, Axis, Chart, Series
+from xlalm.sheets.kinds import Term
+from xlalm.sheets.report import Column, Figure, Page, Table, Value, key_figures
+from xlalm.studies.valuation import words
+from xlalm.studies.valuation.calculation import Results
+from xlalm.studies.valuation.words import GOING_CONCERN, SOLVENCY, rounded_money, share
+from xlalm.text import Text, percent
+
+_ASSETS = Term("assets", Text("Assets", "Actif"))
+_PFAD = Term("pfad", Text("Provision for adverse deviations", "Provision pour écarts défavorables"))
+_ITEM = Column("item", Text("Item", "Poste"))
+
+
+def balance_page(results: Results, on: date) -> Page:
+    title = Text("Valuation at {on}", "Évaluation actuarielle au {on}").format(on=on.isoformat())
+    return Page(
+        "valuation",
+        Text("Valuation", "Évaluation"),
+        title,
+        _answer(results),
+        _key_figures(results),
+        [_chart(results)],
+        [_balance_sheet(results), _normal_cost(results), *_solvency_rates(results)],
+    )
+
+
+def _solvency_ratio(results: Results) -> float | None:
+    solvency = results.solvency
+    if not solvency:
+        return None
+    return share(results.assets - solvency.basis.expenses, float(solvency.values.sum()))
+
+
+def _answer(results: Results) -> Text:
+    funded, solvent = share(results.assets, results.liability), _solvency_ratio(results)
+    if funded is None:
+        return Text("No benefit has accrued yet.", "Aucune prestation n'est encore acquise.")
+    answer = Text(
+        "Assets of {assets} cover {funded} of the going-concern liability of {liability}",
+        "L'actif de {assets} couvre {funded} du passif de capitalisation de {liability}",
+    ).format(
+        assets=rounded_money(results.assets),
+        funded=percent(funded, 1),
+        liability=rounded_money(results.liability),
+    )
+    if results.pfad:
+        loaded = Text(", or {ratio} with the PfAD", ", ou {ratio} avec la PED")
+        answer += loaded.format(ratio=percent(funded / (1 + results.pfad), 1))
+    if solvent is not None:
+        ratio = Text(". The solvency ratio is {ratio}", ". Le degré de solvabilité est de {ratio}")
+        answer += ratio.format(ratio=percent(solvent, 1))
+    rate = share(results.normal_cost, float(results.going_concern.payroll.sum()))
+    if rate:
+        cost = Text(
+            ". A year of service costs {rate} of pay",
+            ". Une année de service coûte {rate} de la masse salariale",
+        )
+        answer += cost.format(rate=percent(rate, 1))
+    return answer + "."
+
+
+def _key_figures(results: Results) -> Table:
+    solvency, payroll = results.solvency, float(results.going_concern.payroll.sum())
+    rows = (
+        (_ASSETS.key, _ASSETS.label, units.MONEY, results.assets),
+        (
+            "going_concern",
+            Text("Going-concern liability", "Passif de capitalisation"),
+            units.MONEY,
+            results.liability,
+        ),
+        (
+            "funded_ratio",
+            Text("Funded ratio", "Degré de capitalisation"),
+            units.PERCENT,
+            share(results.assets, results.liability),
+        ),
+        (
+            "solvency",
+            Text("Solvency liability", "Passif de solvabilité"),
+            units.MONEY,
+            float(solvency.values.sum()) if solvency else None,
+        ),
+        (
+            "solvency_ratio",
+            Text("Solvency ratio", "Degré de solvabilité"),
+            units.PERCENT,
+            _solvency_ratio(results),
+        ),
+        ("normal_cost", words.NORMAL_COST.label, units.MONEY, results.normal_cost),
+        (
+            "normal_cost_rate",
+            Text("Normal cost, share of pay", "Cotisation d'exercice, en % des salaires"),
+            units.PERCENT,
+            share(results.normal_cost, payroll),
+        ),
+    )
+    figures = [(Term(key, label), unit, value, None) for key, label, unit, value in rows]
+    return key_figures("key_figures", [row for row in figures if row[2] is not None])
+
+
+def _chart(results: Results) -> Chart:
+    bases = [results.by_status(results.going_concern.liability)]
+    names = [_ASSETS.label, GOING_CONCERN.label]
+    if results.solvency:
+        bases.append(results.by_status(results.solvency.values))
+        names.append(SOLVENCY.label)
+    axis, scale = words.money_axis(max(results.assets, results.liability))
+    nothing = [0.0] * len(bases)
+    series = [Series(_ASSETS.label, [results.assets / scale, *nothing], "bar", GREY, False)]
+    for index, (status, colour) in enumerate(
+        zip(words.STATUSES, words.STATUS_COLOURS, strict=True)
+    ):
+        series.append(
+            Series(status.label, [0.0, *(b[index] / scale for b in bases)], "bar", colour)
+        )
+    pfad = [0.0, results.pfad * results.liability / scale, *nothing[1:]]
+    series.append(Series(Text("PfAD", "PED"), pfad, "bar", ORANGE))
+    title = Text("Assets beside each liability", "L'actif en regard de chaque passif")
+    return Chart("balance", title, Axis(Text("Measure", "Mesure")), axis, names, series)
+
+
+def _balance_sheet(results: Results) -> Table:
+    def column(by_status: list[float], expenses: float | None, pfad: float | None) -> list[Value]:
+        liability, net = sum(by_status), results.assets - (expenses or 0.0)
+        provision = None if pfad is None else pfad * liability
+        target = liability + (provision or 0.0)
+        ratios = share(net, liability), None if pfad is None else share(net, target)
+        amounts = [results.assets, expenses and -expenses, *by_status, liability, provision]
+        return [*amounts, net - target, *(Figure(ratio, units.PERCENT) for ratio in ratios)]
+
+    items = [
+        _ASSETS,
+        Term("expenses", Text("Wind-up expenses", "Frais de terminaison")),
+        *words.STATUSES,
+        Term("liability", Text("Total liability", "Passif total")),
+        _PFAD,
+        Term("surplus", Text("Surplus or deficit", "Excédent ou déficit")),
+        Term("ratio", Text("Assets over the liability", "Actif sur le passif")),
+        Term(
+            "ratio_with_pfad",
+            Text("Assets over the liability and PfAD", "Actif sur le passif et la PED"),
+        ),
+    ]
+    columns = [_ITEM, GOING_CONCERN]
+    cells = [
+        column(results.by_status(results.going_concern.liability).tolist(), None, results.pfad)
+    ]
+    if solvency := results.solvency:
+        columns.append(SOLVENCY)
+        cells.append(
+            column(results.by_status(solvency.values).tolist(), solvency.basis.expenses, None)
+        )
+    note = Text(
+        "The surplus is after the PfAD on the going-concern basis, and after expenses on solvency.",
+        "L'excédent est net de la PED en capitalisation, et net des frais en solvabilité.",
+    )
+    rows = list(zip(items, *cells, strict=True))
+    return Table("balance_sheet", Text("Balance sheets", "Bilans"), columns, rows, note)
+
+
+def _normal_cost(results: Results) -> Table:
+    valued, cost = results.going_concern, results.normal_cost
+    payroll, employees = float(valued.payroll.sum()), float(valued.contributions.sum())
+    amounts = (
+        (Term("payroll", Text("Payroll", "Masse salariale")), payroll),
+        (Term("normal_cost", words.NORMAL_COST.label), cost),
+        (Term("employees", Text("Paid by employees", "Part des participants")), employees),
+        (Term("employer", Text("Paid by the employer", "Part de l'employeur")), cost - employees),
+        (
+            Term("pfad", Text("PfAD on the normal cost", "PED sur la cotisation d'exercice")),
+            cost * results.pfad,
+        ),
+    )
+    columns = [
+        _ITEM,
+        Column("amount", Text("Amount", "Montant"), units.MONEY),
+        Column("share_of_pay", Text("Share of pay", "En % des salaires"), units.RATE),
+    ]
+    note = Text(
+        "Valued at the start of the year. The payroll leaves out members assumed to retire at once.",
+        "Évaluée au début de l'année. La masse salariale exclut les retraites supposées immédiates.",
+    )
+    rows = [(item, amount, share(amount, payroll)) for item, amount in amounts]
+    return Table(
+        "normal_cost",
+        Text("The coming year's cost", "Coût de l'année à venir"),
+        columns,
+        rows,
+        note,
+    )
+
+
+def _solvency_rates(results: Results) -> list[Table]:
+    if not results.solvency:
+        return []
+    kinds = (
+        ("interest", Text("interest", "intérêt")),
+        ("indexation", Text("indexation in payment", "indexation après la retraite")),
+        ("deferred_indexation", Text("indexation in deferral", "indexation avant la retraite")),
+    )
+    rows: list[tuple[Value, ...]] = []
+    for route in (words.BY_TRANSFER, words.BY_ANNUITY):
+        schedules = results.solvency.basis.schedules(
+            results.plan.provisions, route is words.BY_ANNUITY
+        )
+        for (key, label), schedule in zip(kinds, schedules, strict=True):
+            name = Term(f"{route.key}_{key}", route.label + Text(": ", " : ") + label)
+            rows.append((name, schedule.rates[0], schedule.rates[-1]))
+    columns = [
+        _ITEM,
+        Column("first", Text("First ten years", "Dix premières années"), units.RATE),
+        Column("later", Text("After", "Par la suite"), units.RATE),
+    ]
+    note = Text(
+        "Members not yet eligible to retire transfer their value; annuities are bought for the others.",
+        "Les participants non admissibles à la retraite transfèrent leurs droits; des rentes sont "
+        "achetées pour les autres.",
+    )
+    return [
+        Table("solvency_rates", Text("Solvency rates", "Taux de solvabilité"), columns, rows, note)
+    ]

@@ -1,0 +1,146 @@
+"""The membership in summary. It shows no individual."""
+
+import numpy as np
+
+from xlalm.arrays import Flags, Floats, Integers
+from xlalm.life.ages import whole
+from xlalm.plan.members import ACTIVE, Members
+from xlalm.sheets import units
+from xlalm.sheets.charts import Axis, Chart, Series
+from xlalm.sheets.report import Column, Page, Table, Value
+from xlalm.sheets.units import Unit
+from xlalm.studies.valuation import words
+from xlalm.text import Text, number, percent, same
+
+# An average of fewer people would give away a person's pay or pension.
+_FEWEST = 3
+_BAND, _SERVICE_BANDS = 5, 8
+_AGE = Column("age", Text("Age", "Âge"))
+_WITHHELD = Text(
+    "Averages of fewer than three people are left out.",
+    "Les moyennes de moins de trois personnes sont omises.",
+)
+
+
+def profile_page(members: Members) -> Page:
+    bands, active = whole(members.age) // _BAND, members.status == ACTIVE
+    used = range(int(bands.min()), int(bands.max()) + 1)
+    series = [
+        Series(
+            status.label,
+            np.bincount(bands, members.count * (members.status == index))[used.start :].tolist(),
+            "bar",
+            words.STATUS_COLOURS[index],
+        )
+        for index, status in enumerate(words.STATUSES)
+    ]
+    chart = Chart(
+        "ages",
+        Text("Members by age", "Participants par âge"),
+        Axis(_AGE.label),
+        Axis(words.COUNT.label, units.COUNT),
+        [_band(band) for band in used],
+        series,
+        wide=True,
+    )
+    total = float(members.count.sum())
+    answer = Text(
+        "Members: {total}, of whom {active} are active and {paid} receive a pension.",
+        "Participants : {total}, dont {active} sont actifs et {paid} reçoivent une rente.",
+    ).format(
+        total=number(total),
+        active=percent(float(members.count @ active) / (total or 1), 0),
+        paid=percent(float(members.count @ members.in_payment) / (total or 1), 0),
+    )
+    tables = [_by_status(members)]
+    if active.any():
+        tables += _grids(members[active], bands[active])
+    if not active.all():
+        tables.append(_pensions(members[~active], bands[~active]))
+    name = Text("Member profile", "Profil des participants")
+    return Page("profile", name, name, answer, None, [chart], tables, [_WITHHELD])
+
+
+def _band(band: int) -> Text:
+    return same(f"{band * _BAND}–{band * _BAND + _BAND - 1}")
+
+
+def _average(members: Members, rows: Flags, values: Floats | Flags) -> float | None:
+    count = members.count @ rows
+    return float(members.count[rows] @ values[rows] / count) if count >= _FEWEST else None
+
+
+def _by_status(members: Members) -> Table:
+    columns = [
+        Column(words.STATUS.key, words.STATUS.label),
+        words.COUNT,
+        Column("male_share", Text("Men", "Hommes"), units.WHOLE_PERCENT),
+        Column("age", Text("Average age", "Âge moyen"), units.YEARS),
+        Column("service", Text("Average service", "Service moyen"), units.YEARS),
+        Column("salary", Text("Average salary", "Salaire moyen"), units.MONEY),
+        Column("pension", Text("Average pension", "Rente moyenne"), units.MONEY),
+    ]
+    rows: list[list[Value]] = []
+    for index, status in enumerate(words.STATUSES):
+        these = members.status == index
+        male, age, service, salary, pension = (
+            _average(members, these, values)
+            for values in (
+                members.male,
+                members.age,
+                members.service,
+                members.salary,
+                members.pension,
+            )
+        )
+        amounts = [service, salary, None] if index == ACTIVE else [None, None, pension]
+        rows.append([status, members.count @ these, male, age, *amounts])
+    everyone = np.ones(len(members), dtype=bool)
+    overall = [_average(members, everyone, values) for values in (members.male, members.age)]
+    rows.append([words.TOTAL, members.count.sum(), *overall, None, None, None])
+    return Table("membership", Text("By status", "Par statut"), columns, rows, has_total=True)
+
+
+def _grids(actives: Members, ages: Integers) -> list[Table]:
+    service = np.minimum(whole(actives.service) // _BAND, _SERVICE_BANDS - 1)
+    across = [service == band for band in range(_SERVICE_BANDS)] + [service >= 0]
+    down: list[tuple[Value, Flags]] = [(_band(band), ages == band) for band in np.unique(ages)]
+    down.append((words.TOTAL, ages >= 0))
+
+    def columns(unit: Unit) -> list[Column]:
+        labels = [*map(_band, range(_SERVICE_BANDS - 1)), same(f"{(_SERVICE_BANDS - 1) * _BAND}+")]
+        bands = [Column(f"service_{n * _BAND}", label, unit) for n, label in enumerate(labels)]
+        return [_AGE, *bands, Column(words.TOTAL.key, words.TOTAL.label, unit)]
+
+    counts = [[name, *(actives.count @ (row & c) or None for c in across)] for name, row in down]
+    pay = [
+        [name, *(_average(actives, row & c, actives.salary) for c in across)] for name, row in down
+    ]
+    titles = (
+        Text(
+            "Active members by age and years of service",
+            "Actifs selon l'âge et les années de service",
+        ),
+        Text("Their average salaries", "Leurs salaires moyens"),
+    )
+    return [
+        Table("age_service", titles[0], columns(units.COUNT), counts, has_total=True),
+        Table("age_service_salary", titles[1], columns(units.MONEY), pay, has_total=True),
+    ]
+
+
+def _pensions(members: Members, ages: Integers) -> Table:
+    columns = [_AGE]
+    for status in words.STATUSES[1:]:
+        average = Column(
+            f"{status.key}_pension", Text("Average pension", "Rente moyenne"), units.MONEY
+        )
+        columns += [Column(status.key, status.label, units.COUNT), average]
+    rows = []
+    for band in np.unique(ages):
+        row: list[Value] = [_band(band)]
+        for index in range(1, len(words.STATUSES)):
+            these = (ages == band) & (members.status == index)
+            row += [members.count @ these or None, _average(members, these, members.pension)]
+        rows.append(row)
+    return Table("pensions_by_age", Text("Pensions by age", "Rentes selon l'âge"), columns, rows)

@@ -1,0 +1,88 @@
+"""An invented Canadian final-average plan."""
+
+from datetime import date
+
+from xlalm.templates import Records, Template
+from xlalm.templates.invented_members import invented_members
+from xlalm.text import Text
+
+VALUATION_DATE = date(2025, 12, 31)
+
+
+def _members() -> Records:
+    return invented_members(VALUATION_DATE, (720, 230, 470, 80))
+
+
+def _rates_by_age() -> Records:
+    columns = ("age", "promotion", "termination", "retirement")
+    rows = (
+        (25, 0.025, 0.10, None),
+        (35, 0.015, 0.05, None),
+        (45, 0.007, 0.025, None),
+        (54, None, 0.01, None),
+        (55, 0.002, 0.0, 0.04),
+        (59, None, None, 0.08),
+        (60, 0.0, None, 0.15),
+        (61, None, None, 0.15),
+        (62, None, None, 0.40),
+        (63, None, None, 0.25),
+        (64, None, None, 0.25),
+    )
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+TEMPLATE = Template(
+    name="pension-plan",
+    title=Text("Example pension plan", "Régime de retraite fictif"),
+    description=Text(
+        "An invented final-average plan of 1,500 members. Its members, rates and assets are examples: "
+        "replace them with your own.",
+        "Un régime derniers salaires fictif de 1 500 participants. Ses participants, ses taux et son "
+        "actif sont des exemples : remplacez-les par les vôtres.",
+    ),
+    studies=("valuation",),
+    settings={
+        "formula": "final_average",
+        "accrual_rate": 0.015,
+        "accrual_rate_above": 0.02,
+        "average_years": 5,
+        "ympe": 74_600,
+        "maximum_pension": 3_932.22,
+        "normal_age": 65,
+        "unreduced_age": 62,
+        "earliest_age": 55,
+        "early_reduction": 0.04,
+        "survivor": 0.6,
+        "guarantee": 5,
+        "bridge_rate": 0.005,
+        "cpi_share": 0.5,
+        "indexation_floor": 0,
+        "indexation_cap": 0.03,
+        "deferred_cpi_share": 0.5,
+        "deferred_indexation_floor": 0,
+        "deferred_indexation_cap": 0.02,
+        "deferred_indexation_end_age": 55,
+        "termination_benefit": "lump_sum",
+        "death_value": 1,
+        "employee_rate": 0.06,
+        "employee_rate_above": 0.08,
+        "valuation_date": VALUATION_DATE,
+        "assets": 336_000_000,
+        "pfad": 0.1,
+        "discount_rate": 0.055,
+        "inflation": 0.02,
+        "wage_growth": 0.03,
+        "lump_sum_rate": 0.045,
+        "lump_sum_share": 0.5,
+        "married": 0.8,
+        "spouse_age_gap": 3,
+        "seven_year_yield": 0.031,
+        "long_yield": 0.038,
+        "real_yield": 0.018,
+        "transfer_spreads": "0.6%; 1.0%",
+        "purchase_spread": 0.011,
+        "real_purchase_spread": 0.001,
+        "wind_up_expenses": 600_000,
+    },
+    tables={"members": _members, "rates_by_age": _rates_by_age},
+)
