@@ -7,6 +7,7 @@ from pathlib import Path
 
 from xlalm.errors import InputError
 from xlalm.functions.annuities import alm_annuity
+from xlalm.functions.commuted_values import alm_max_transfer
 from xlalm.rules.commuted_market import Market
 from xlalm.rules.commuted_rates import BASES, Tiers, Yields, basis_on, unrounded_rates
 from xlalm.rules.rounding import round_to
@@ -96,7 +97,23 @@ def _rates_from_download(data: Path, name: str) -> Iterator[Comparison]:
             yield Comparison(join([f"{year}-01", key]), row[key], rate, 0.00001, FINE_RATE)
 
 
+def _transfer_factors(_data: Path) -> Iterator[Comparison]:
+    for row in published("transfer_factors_8517"):
+        for age in sorted({int(row["age_from"]), int(row["age_to"] or 110)}):
+            figure = Text("Age {age}", "{age} ans").format(age=age)
+            yield Comparison(figure, float(row["factor"]), alm_max_transfer(1, age), 1e-9, RATIO)
+
+
 TOPICS = [
+    Topic(
+        "transfer_factors",
+        Text("Maximum transfer factors", "Facteurs du transfert maximal"),
+        Text(
+            "Income Tax Regulations, section 8517",
+            "Règlement de l'impôt sur le revenu, article 8517",
+        ),
+        _transfer_factors,
+    ),
     Topic(
         "commuted_factors",
         Text("Commuted-value factors", "Facteurs de valeur de transfert"),
