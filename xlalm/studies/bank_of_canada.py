@@ -61,7 +61,7 @@ class BankDownload:
             rows.append([None] * len(headings) + cells[len(headings) :])
             rows[-1][dates] = cell_at(cells, dates)
             for column, series in columns.items():
-                rows[-1][column] = _observation(cell_at(cells, column), series.per_cent)
+                rows[-1][column] = observation(cell_at(cells, column), series.per_cent)
         return replace(grid, rows=rows)
 
     def _header(self, grid: Grid) -> tuple[int, bool] | None:
@@ -94,7 +94,7 @@ class BankDownload:
         return columns
 
 
-def _observation(cell: object, per_cent: bool) -> object:
+def observation(cell: object, per_cent: bool) -> object:
     if is_blank(cell) or (isinstance(cell, str) and _is_gap(cell)):
         return None
     if per_cent and isinstance(cell, int | float) and not isinstance(cell, bool):

@@ -19,7 +19,7 @@ from xlalm.sheets.declarations import Field, TableInput
 from xlalm.sheets.kinds import UNLIMITED, Date, Kind, Month, Number, Whole, fraction
 from xlalm.sheets.tables import find_header
 from xlalm.sheets.values import Inputs
-from xlalm.studies.bank_of_canada import BankDownload, BankSeries, _observation
+from xlalm.studies.bank_of_canada import BankDownload, BankSeries, observation
 from xlalm.studies.economy.parameters import Words, setting
 from xlalm.text import Text, fold, join
 
@@ -137,7 +137,7 @@ def _reshape(grid: Grid) -> Grid:
         if numbers and max(numbers) < _YIELD.high:
             continue
         for row in body:
-            row[column] = _observation(row[column], per_cent=True)
+            row[column] = observation(row[column], per_cent=True)
     return replace(grid, rows=rows)
 
 
