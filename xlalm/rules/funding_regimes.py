@@ -60,7 +60,7 @@ REGIMES = {
 
 def mid_year_annuity(years: int, rate: Floats) -> Floats:
     """The value of 1 paid in the middle of each year."""
-    return mid_year_annuities(years, rate)[years]
+    return np.asarray(mid_year_annuities(years, rate)[years])
 
 
 def mid_year_annuities(years: int, rate: Floats) -> Floats:

@@ -49,3 +49,9 @@ def test_the_range_of_doubt_uses_paired_differences():
     risks = [common + 1 + noise, common + 0.03 + noise, common, common + 0.03]
     best = best_hedge([0.0, 0.25, 0.5, 0.75], risks)
     assert (best.index, best.low, best.high) == (2, 0.25, 0.5)
+
+
+def test_tails_are_found_when_one_batch_holds_them_all():
+    values = np.arange(2000.0)[None]
+    figures = measured({"funded_ratio": values, "employer": values})
+    assert (figures["funded_p5"][0], figures["employer_amount_p95"][0]) == (99, 1899)

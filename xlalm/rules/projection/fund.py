@@ -2,6 +2,8 @@
 
 A′ = A × (1 + R) + cash flow × (1 + R/2)       cash flow = contributions − benefits − fees
 R = mix return + notional/A × (fixed leg's return − floating leg's return)
+
+Benefits that fall, on average, before mid-year forgo the return until then too.
 """
 
 from collections.abc import Iterator
@@ -19,6 +21,7 @@ from xlalm.rules.funding_regimes import (
     Regime,
     mid_year_annuities,
 )
+from xlalm.rules.projection.by_scenario import in_scenario
 from xlalm.rules.projection.liabilities import Amounts, Conditional, Indexing, Liabilities
 from xlalm.rules.projection.pfad import Pfad, PfadTerms
 from xlalm.rules.projection.strategy import Markets, Strategy, swap_notional
@@ -99,8 +102,7 @@ class Fund:
             fees = terms.fees * assets
             flow = paid.employer + paid.employee - amounts.benefits - fees
             balance = assets * (1 + earned) + flow * (1 + earned / 2)
-            if liabilities.benefit_time != 0.5:
-                balance -= amounts.benefits * earned * (0.5 - liabilities.benefit_time)
+            balance -= amounts.benefits * earned * (0.5 - liabilities.benefit_times[year])
             run_out = run_out | (balance < 0)
             closing_assets = np.where(run_out, 0.0, balance)
 
@@ -143,13 +145,28 @@ class Fund:
         rate = employer[:with_pay] / self.liabilities.payroll[:with_pay]
         return Paths(funded, solvency, excess, employer, rate, run_out)
 
+    def in_scenario(self, scenario: int) -> "Fund":
+        markets, liabilities = self.markets, self.liabilities
+        return Fund(self.terms, in_scenario(markets, scenario), in_scenario(liabilities, scenario))
+
+    def pfad_today(self, strategy: Strategy) -> float:
+        return float(next(self.project(strategy)).pfad.mean())
+
+    def with_pfad(self, pfad: float) -> "Fund":
+        """With this PfAD in place of the regime's."""
+        return replace(self, terms=replace(self.terms, pfad=PfadTerms(pfad)))
+
+    def hedge_by_bonds(self, strategy: Strategy) -> float:
+        """The hedge ratio that the mix reaches today with no swap."""
+        assets, amounts = self.opening()
+        held = assets * self.markets.mix_duration(0, strategy.shares(np.zeros(1)))
+        return float((held / amounts.dollar_duration).mean())
+
     def solve_pfads(self, strategy: Strategy, confidences: list[float]) -> list[SolvedPfad | None]:
         """The least PfAD, in place of the regime's, that ends fully funded with each confidence."""
 
         def final_ratios(pfads: Floats, _: Integers) -> Iterator[Floats]:
-            for pfad in pfads:
-                terms = replace(self.terms, pfad=PfadTerms(float(pfad)))
-                yield replace(self, terms=terms).paths(strategy).funded_ratio[-1]
+            return (self.with_pfad(float(pfad)).paths(strategy).funded_ratio[-1] for pfad in pfads)
 
         return solve_pfads(final_ratios, confidences)
 

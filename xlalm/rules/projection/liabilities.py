@@ -56,7 +56,7 @@ class Liabilities:
 
     Normal costs are valued at the start of their year. `rolled_solvency` is, at each year's end, the
     solvency value of the benefits accrued at its start, which paid `solvency_benefits` meanwhile.
-    `benefit_time` is when in the year benefits leave the fund.
+    `benefit_times` are when in each year benefits leave the fund, on average.
     """
 
     amounts: Floats
@@ -70,7 +70,7 @@ class Liabilities:
     solvency_rate: Floats
     going_concern_duration: float
     windup_expenses: float
-    benefit_time: float = 0.5
+    benefit_times: tuple[float, ...]
     pensions: Pensions | None = None
 
     @property
@@ -80,6 +80,10 @@ class Liabilities:
     @property
     def scenarios(self) -> int:
         return int(self.amounts.shape[-1])
+
+    @property
+    def going_concern(self) -> Floats:
+        return self.amounts[:, Amounts._fields.index("going_concern")]
 
     @cached_property
     def mid_year_interest(self) -> Floats:

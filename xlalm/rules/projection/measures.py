@@ -7,11 +7,12 @@ batches give the standard error of any figure, weighted score or difference betw
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.markets.risk_measures import expected_shortfall, value_at_risk
+from xlalm.markets.risk_measures import tail_count
 
 TAIL = 0.05
 BATCHES, SMALLEST_BATCH = 20, 5
@@ -19,28 +20,60 @@ BATCHES, SMALLEST_BATCH = 20, 5
 ROUNDING = 1e-9
 
 
-def _mean(values: Floats) -> Floats:
-    return np.asarray(values.mean(axis=-1))
+class Sample:
+    """One variable, by year and scenario. Each method gives a statistic, then its value on each batch."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values, (years, self.size) = values, values.shape
+        count = min(BATCHES, self.size // SMALLEST_BATCH)
+        batched = self.size - self.size % count
+        self.batches = np.sort(values[:, :batched].reshape(years, count, -1))
+        self.rest = values[:, batched:]
+
+    def mean(self) -> Floats:
+        return self._both(lambda values: values.mean(axis=-1))
+
+    def sd(self) -> Floats:
+        return self._both(lambda values: values.std(axis=-1, ddof=1))
+
+    def positive(self) -> Floats:
+        return self._both(lambda values: (values > 0).mean(axis=-1))
+
+    def fully_funded(self) -> Floats:
+        return self._both(fully_funded)
+
+    def low(self) -> Floats:
+        rank = tail_count(TAIL, self.batches.shape[-1])
+        return _averaged(self._lower_tail[:, -1], self.batches[..., rank - 1])
+
+    def shortfall(self) -> Floats:
+        rank = tail_count(TAIL, self.batches.shape[-1])
+        return _averaged(self._lower_tail.mean(axis=-1), self.batches[..., :rank].mean(axis=-1))
+
+    def high(self) -> Floats:
+        rank = tail_count(1 - TAIL, self.batches.shape[-1])
+        beyond = self._extremes(self.size + 1 - tail_count(1 - TAIL, self.size), -1)
+        return _averaged(-beyond[:, -1], self.batches[..., rank - 1])
+
+    def _both(self, measure: Callable[[Floats], Floats]) -> Floats:
+        return _averaged(measure(self.values), measure(self.batches))
+
+    @cached_property
+    def _lower_tail(self) -> Floats:
+        return self._extremes(tail_count(TAIL, self.size), 1)
+
+    def _extremes(self, count: int, sign: int) -> Floats:
+        """The `count` lowest of sign × values, in order. The batches' own tails nearly always hold them."""
+        years, batches, _ = self.batches.shape
+        tails = sign * self.batches[..., ::sign][..., : 2 * count // batches + 10]
+        lowest: Floats = np.sort(np.hstack([tails.reshape(years, -1), sign * self.rest]))[:, :count]
+        if (tails[..., -1] < lowest[:, -1:]).any():
+            lowest = np.sort(sign * self.values)[:, :count]
+        return lowest
 
 
-def _sd(values: Floats) -> Floats:
-    return np.asarray(values.std(axis=-1, ddof=1))
-
-
-def _low(values: Floats) -> Floats:
-    return value_at_risk(values, TAIL)
-
-
-def _high(values: Floats) -> Floats:
-    return value_at_risk(values, 1 - TAIL)
-
-
-def _shortfall(values: Floats) -> Floats:
-    return expected_shortfall(values, TAIL)
-
-
-def _positive(values: Floats) -> Floats:
-    return np.asarray((values > 0).mean(axis=-1))
+def _averaged(whole: Floats, batches: Floats) -> Floats:
+    return np.append(whole.mean(), batches.mean(axis=0))
 
 
 def fully_funded(ratios: Floats) -> Floats:
@@ -53,42 +86,36 @@ class Statistic:
     """`sign` is 1 when more is better, and −1 when less is."""
 
     variable: str
-    measure: Callable[[Floats], Floats]
+    measure: Callable[[Sample], Floats]
     sign: int = 1
 
 
 STATISTICS = {
-    "excess_mean": Statistic("excess_return", _mean),
-    "excess_var": Statistic("excess_return", _low),
-    "excess_cvar": Statistic("excess_return", _shortfall),
-    "excess_positive": Statistic("excess_return", _positive),
-    "excess_sd": Statistic("excess_return", _sd, -1),
-    "solvency_mean": Statistic("solvency_ratio", _mean),
-    "solvency_p5": Statistic("solvency_ratio", _low),
-    "solvency_above": Statistic("solvency_ratio", fully_funded),
-    "funded_mean": Statistic("funded_ratio", _mean),
-    "funded_p5": Statistic("funded_ratio", _low),
-    "funded_above": Statistic("funded_ratio", fully_funded),
-    "employer_mean": Statistic("employer_rate", _mean, -1),
-    "employer_p95": Statistic("employer_rate", _high, -1),
-    "employer_amount_mean": Statistic("employer", _mean, -1),
-    "employer_amount_p95": Statistic("employer", _high, -1),
+    "excess_mean": Statistic("excess_return", Sample.mean),
+    "excess_var": Statistic("excess_return", Sample.low),
+    "excess_cvar": Statistic("excess_return", Sample.shortfall),
+    "excess_positive": Statistic("excess_return", Sample.positive),
+    "excess_sd": Statistic("excess_return", Sample.sd, -1),
+    "solvency_mean": Statistic("solvency_ratio", Sample.mean),
+    "solvency_p5": Statistic("solvency_ratio", Sample.low),
+    "solvency_above": Statistic("solvency_ratio", Sample.fully_funded),
+    "funded_mean": Statistic("funded_ratio", Sample.mean),
+    "funded_p5": Statistic("funded_ratio", Sample.low),
+    "funded_above": Statistic("funded_ratio", Sample.fully_funded),
+    "employer_mean": Statistic("employer_rate", Sample.mean, -1),
+    "employer_p95": Statistic("employer_rate", Sample.high, -1),
+    "employer_amount_mean": Statistic("employer", Sample.mean, -1),
+    "employer_amount_p95": Statistic("employer", Sample.high, -1),
 }
 
 
 def measured(variables: Mapping[str, Floats]) -> dict[str, Floats]:
     """From arrays by year and scenario. A variable with no years has no statistics."""
-    figures = {}
+    figures: dict[str, Floats] = {}
     for name, values in variables.items():
-        years, scenarios = values.shape
-        if not years:
-            continue
-        count = min(BATCHES, scenarios // SMALLEST_BATCH)
-        batches = values[:, : scenarios - scenarios % count].reshape(years, count, -1)
-        for key, statistic in STATISTICS.items():
-            if statistic.variable == name:
-                whole, parts = statistic.measure(values), statistic.measure(batches)
-                figures[key] = np.append(whole.mean(), parts.mean(axis=0))
+        if len(values):
+            sample = Sample(values)
+            figures |= {k: s.measure(sample) for k, s in STATISTICS.items() if s.variable == name}
     return figures
 
 

@@ -59,7 +59,7 @@ class Pfad:
 
     def at(self, year: int, progress: Floats) -> Floats:
         level: Floats = np.interp(progress, self.steps, self.scale)
-        long_yield = self.markets.long_yield[year]
+        long_yield: Floats = self.markets.long_yield[year]
         if self.rule == "british-columbia":
             return np.maximum(level * long_yield, rules.british_columbia_pfad(0.0, 0.0))
         if self.rule == "ontario":

@@ -19,7 +19,7 @@ def bond_share(mix: Mix) -> float:
 
 def with_bond_share(mix: Mix, share: float) -> dict[str, float]:
     """The mix with `share` in fixed income. Each of its two parts keeps its proportions."""
-    scaled = {}
+    scaled: dict[str, float] = {}
     for is_fixed, total, usual in ((True, share, "universe_bonds"), (False, 1 - share, "equities")):
         part = {k: w for k, w in mix.items() if (k in FIXED_INCOME) == is_fixed and w > 0}
         part = part or {usual: 1.0}

@@ -1,0 +1,154 @@
+"""What a pension owes to the scenario: its growth, as a multiple of the growth that was assumed.
+
+The membership is projected once, on the assumptions. A pension in a scenario is the projected one times
+a factor that depends only on its history: when service ended, when increases in deferral stopped, and
+when payment began. Rows of members with one history share a label.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlalm.arrays import Flags, Floats, Integers
+from xlalm.plan.assumptions import Plan
+from xlalm.plan.members import ACTIVE, DEFERRED, Members, distinct, joined
+from xlalm.plan.provisions import CAREER, FLAT, Formula, Increases
+
+# Ageing carries a row's `left` along and never merges rows that differ in it. So a negative `left`
+# can hold two years: -1 - (year of leaving × _BASE + year to which deferred increases were granted).
+_BASE = 1000
+
+
+def _tag(left: Integers, indexed_to: Integers) -> Integers:
+    return -1 - (left * _BASE + indexed_to)
+
+
+def _years(members: Members) -> tuple[Integers, Integers]:
+    left, indexed_to = np.divmod(-1 - members.left, _BASE)
+    is_new = members.left >= 0
+    return np.where(is_new, members.left, left), np.where(is_new, members.left, indexed_to)
+
+
+def tagged(plan: Plan, pay_varies: bool) -> Plan:
+    """The members, each deferred row recording whether it earns the coming year's increase.
+
+    A row that earns part of it is shared between the two histories, in the way that keeps its pension
+    exact whatever the increase turns out to be.
+    """
+    rules, members = plan.provisions, plan.members
+    actives, others = members[members.status == ACTIVE], members[members.status != ACTIVE]
+    left, indexed_to = _years(others)
+    if not rules.deferred_indexation.share:
+        left = left * (pay_varies or rules.revaluation.share != 0)
+        return plan.of(joined([actives, others.changed(left=_tag(left, left))]))
+    earning = (others.status == DEFERRED) & (indexed_to == plan.elapsed)
+    part = earning * np.clip(rules.deferred_indexation_end_age - others.age, 0.0, 1.0)
+    assumed = plan.increases(rules.deferred_indexation, 1)[0]
+    share = part * (1 + assumed) / (1 + assumed * part)
+    on = others.changed(count=others.count * share, left=_tag(left, indexed_to + 1))
+    off = others.changed(count=others.count * (1 - share), left=_tag(left, indexed_to))
+    return plan.of(joined([actives, on[share > 0], off[share < 1]]))
+
+
+@dataclass(frozen=True)
+class Histories:
+    """By label, at `time`. Label 0 is the active members, whether or not there are any.
+
+    `started` is `time` for a pension that is not yet `in_payment`.
+    """
+
+    time: int
+    left: Integers
+    indexed_to: Integers
+    started: Integers
+    in_payment: Flags
+
+    def __len__(self) -> int:
+        return len(self.left)
+
+
+def labelled(plan: Plan) -> tuple[Histories, Integers]:
+    """The histories of the plan's members, and each row's label."""
+    members, time = plan.members, plan.elapsed
+    rows = np.flatnonzero(members.status != ACTIVE)
+    others = members[rows]
+    left, indexed_to = _years(others)
+    started = np.where(others.in_payment, others.started, time)
+    columns = (left, np.minimum(indexed_to, started), started, others.in_payment)
+    first, numbers = distinct(*columns)
+    labels = np.zeros(len(members), dtype=np.int64)
+    labels[rows] = numbers + 1
+    *years, in_payment = (column[first] for column in columns)
+    left, indexed_to, started = (np.append(time, column) for column in years)
+    return Histories(time, left, indexed_to, started, np.append(False, in_payment)), labels
+
+
+class Growth:
+    """Actual over assumed indexes, by time and scenario, for `plan` at its valuation date.
+
+    `payroll` and `past_shares` are by time. The shares are those of the past formula in the pensions
+    of members who leave service then, and of all who are still active.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        prices: Floats,
+        wages: Floats,
+        pay_varies: bool,
+        payroll: Floats,
+        past_shares: Floats,
+    ) -> None:
+        rules, years = plan.provisions, len(prices)
+        self.plan, self.payroll, self.past_shares = plan, payroll, past_shares
+
+        def index(formula: Increases) -> Floats:
+            yearly = (1 + formula.rate(prices, wages)) / (1 + plan.increases(formula, years))[
+                :, None
+            ]
+            return np.cumprod(np.vstack([np.ones(prices.shape[1]), yearly]), axis=0)
+
+        self.increases = rules.indexation.rate(prices, wages)
+        self.in_payment = index(rules.indexation)
+        self.deferred = index(rules.deferred_indexation)
+        self.revaluation = index(rules.revaluation)
+        self.pay = index(Increases(float(pay_varies), on_wages=True))
+        times = range(years + 1)
+        self._leavers = np.array([self._earned(t, past_shares[t, 0], False) for t in times])
+
+    def factors(self, histories: Histories, projected: bool = False) -> Floats:
+        """By [label, scenario]. Active members' pensions are on pay to date, unless `projected`."""
+        h, time = histories, histories.time
+        factors: Floats = (self._leavers / self.deferred)[h.left] * self.deferred[h.indexed_to]
+        factors *= (self.in_payment[time] / self.in_payment)[h.started]
+        factors[0] = self._earned(time, self.past_shares[time, 1], projected)
+        return factors
+
+    def normal_cost(self, time: int) -> Floats:
+        is_flat = self.plan.provisions.future.kind == FLAT
+        return np.ones(self.pay.shape[1]) if is_flat else self.pay[time]
+
+    def _earned(self, time: int, past_share: float, projected: bool) -> Floats:
+        rules = self.plan.provisions
+        past = self._formula(rules.past, time, projected, is_past=True)
+        future = self._formula(rules.future, time, projected, is_past=False)
+        return past_share * past + (1 - past_share) * future
+
+    def _formula(self, formula: Formula, time: int, projected: bool, is_past: bool) -> Floats:
+        ones = np.ones(self.pay.shape[1])
+        if formula.kind == FLAT or time == 0:
+            return ones
+        if formula.kind != CAREER:
+            averaged = np.maximum(np.arange(time - formula.average_years, time), 0)
+            return np.asarray(self.pay[time] if projected else self.pay[averaged].mean(axis=0))
+        revalued = self.revaluation[: time + 1] if formula.revalued else np.ones((time + 1, 1))
+        if is_past:
+            return np.asarray(revalued[time] * ones)
+        # Each year's credit counts in proportion to that year's payroll.
+        weights = self.payroll[:time] + 1e-9
+        if formula.revalued:
+            weights = weights / np.cumprod(
+                1 + self.plan.increases(self.plan.provisions.revaluation, time)
+            )
+        credits = self.pay[:time] * revalued[time] / revalued[1:]
+        return np.asarray(weights @ credits / weights.sum())
