@@ -47,7 +47,7 @@ FINAL_SHARE = Field(
     Text("Final share", "Part finale"),
     Text(
         "At the end of the glide path, if there is one.",
-        "À la fin du plan d'ajustement progressif, s'il y en a un.",
+        "À la fin de la trajectoire, s'il y en a une.",
     ),
 ).optional()
 ASSET_MIX = TableInput(

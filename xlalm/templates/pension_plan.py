@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from xlalm.studies.economy.variables import VARIABLES
 from xlalm.templates import Records, Template
 from xlalm.templates.invented_members import invented_members
 from xlalm.text import Text
@@ -31,6 +32,11 @@ def _rates_by_age() -> Records:
     return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
+def _asset_mix() -> Records:
+    shares = {"universe_bonds": 0.3, "long_bonds": 0.2, "equities": 0.5}
+    return [{"asset_class": VARIABLES[name].label, "share": s} for name, s in shares.items()]
+
+
 TEMPLATE = Template(
     name="pension-plan",
     title=Text("Example pension plan", "Régime de retraite fictif"),
@@ -40,7 +46,7 @@ TEMPLATE = Template(
         "Un régime derniers salaires fictif de 1 500 participants. Ses participants, ses taux et son "
         "actif sont des exemples : remplacez-les par les vôtres.",
     ),
-    studies=("valuation",),
+    studies=("strategies", "valuation", "projection"),
     settings={
         "formula": "final_average",
         "accrual_rate": 0.015,
@@ -68,7 +74,7 @@ TEMPLATE = Template(
         "employee_rate_above": 0.08,
         "valuation_date": VALUATION_DATE,
         "assets": 336_000_000,
-        "pfad": 0.1,
+        "pfad": 0.145,
         "discount_rate": 0.055,
         "inflation": 0.02,
         "wage_growth": 0.03,
@@ -83,6 +89,15 @@ TEMPLATE = Template(
         "purchase_spread": 0.011,
         "real_purchase_spread": 0.001,
         "wind_up_expenses": 600_000,
+        "regime": "quebec",
+        "fees": 0.004,
+        "minimum_multiple": 1,
+        "scenarios": 5_000,
+        "cir_initial_rate": 0.025,
+        "cir_universe_yield": 0.033,
+        "cir_long_yield": 0.038,
+        "cir_swap_yield": 0.037,
+        "cir_initial_real_yield": 0.018,
     },
-    tables={"members": _members, "rates_by_age": _rates_by_age},
+    tables={"members": _members, "rates_by_age": _rates_by_age, "asset_mix": _asset_mix},
 )

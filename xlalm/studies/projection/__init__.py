@@ -1,0 +1,21 @@
+"""Project the plan's assets, liabilities and contributions under its current strategy."""
+
+from xlalm.studies import Study
+from xlalm.studies.projection.inputs import FORM
+from xlalm.studies.projection.report import report
+from xlalm.studies.projection.setup import set_up
+from xlalm.text import Text
+
+STUDY = Study(
+    "projection",
+    Text("Projection", "Projection"),
+    Text(
+        "Projection: where the funded ratio, the solvency ratio and contributions may go under the "
+        "current strategy and funding rules, with instant stresses and the PfAD for this plan.",
+        "Projection : l'évolution possible du provisionnement, de la solvabilité et des cotisations "
+        "selon la stratégie et les règles de financement actuelles, avec des chocs instantanés et la "
+        "PED propre au régime.",
+    ),
+    FORM,
+    lambda inputs, runner: report(inputs, set_up(inputs, runner)),
+)

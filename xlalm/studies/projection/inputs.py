@@ -1,0 +1,325 @@
+"""What the projection reads. The strategies study shares all but its last section."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from xlalm.errors import InputError, Problem
+from xlalm.plan.assumptions import Plan
+from xlalm.plan.members import Members, census
+from xlalm.rules.projection.entrants import Entrants, headcount, like_recent_hires
+from xlalm.rules.projection.liabilities import Conditional
+from xlalm.sheets import units
+from xlalm.sheets.declarations import Field, Form, Section, TableInput
+from xlalm.sheets.kinds import AMOUNT, SHARE, Choice, ListOf, Number, Term, Whole, fraction
+from xlalm.sheets.values import Inputs
+from xlalm.simulation import MAX_SCENARIOS, require_memory
+from xlalm.studies import annuity_inputs, simulation_inputs
+from xlalm.studies import economy as economies
+from xlalm.studies import plan as plans
+from xlalm.studies.asset_mix_inputs import ASSET_MIX, ASSET_MIX_CHECKS
+from xlalm.studies.life_kinds import MALE, Schedule
+from xlalm.studies.pfad_inputs import CLOSED, CONFIDENCE, ontario_scale_is_whole
+from xlalm.studies.plan.assumptions import SPOUSE_AGE_GAP
+from xlalm.studies.plan.census import SEX
+from xlalm.studies.plan.solvency import SOLVENCY
+from xlalm.studies.projection.funding_inputs import FUNDING_SECTIONS, fixed_has_its_rate
+from xlalm.studies.projection.investment_inputs import INVESTMENT_SECTIONS, strategy_is_whole
+from xlalm.studies.provision_inputs import CPI_SHARE
+from xlalm.studies.simulation_inputs import SCENARIOS, SEED
+from xlalm.text import Text
+
+SHEET = Text("Projection settings", "Paramètres de projection")
+HORIZON = simulation_inputs.HORIZON.with_default(10)
+# Numbers held for each scenario and year, at the peak; and for each cohort under conditional indexation.
+_NUMBERS, _COHORT_NUMBERS = 70, 15
+
+HEADCOUNT_GROWTH = Field(
+    "headcount_growth",
+    Schedule(),
+    Text("Growth of the active headcount", "Croissance de l'effectif actif"),
+    Text(
+        'In an open plan, new entrants keep it on this path. It may vary by year: "0: 2%; 5: 0%".',
+        "Dans un régime ouvert, les adhésions suivent cette croissance, qui peut varier par année : "
+        "« 0: 2 %; 5: 0 % ».",
+    ),
+    default=0,
+)
+PAY_FOLLOWS = Field(
+    "pay_follows",
+    Choice(
+        Term("assumption", Text("the assumption", "l'hypothèse"), ("hypothèse",)),
+        Term("scenario", Text("the scenario", "le scénario")),
+    ),
+    Text("Pay follows", "Les salaires suivent"),
+    Text(
+        "The wage growth that members actually get. Pensions always get the scenario's inflation.",
+        "La hausse réellement accordée. Les rentes suivent toujours l'inflation du scénario.",
+    ),
+    default="assumption",
+)
+DISCOUNT_SPREAD = Field(
+    "discount_spread",
+    fraction(-0.1, 0.1),
+    Text("Going-concern rate over the long yield", "Écart du taux de capitalisation"),
+    Text(
+        "From year 1, the discount rate is the scenario's long yield plus this. If blank, it stays as "
+        "assumed.",
+        "Dès l'année 1, le taux d'actualisation est le taux à long terme du scénario plus cet écart. À "
+        "défaut, il reste celui de l'hypothèse.",
+    ),
+).optional()
+CONDITIONAL = Field(
+    "conditional_indexation",
+    Choice(
+        Term("none", Text("none", "aucune"), ("no", "non")),
+        Term("formula", Text("the plan's formula", "la formule du régime"), ("yes", "oui")),
+        Term("top_up", Text("the rest of inflation", "le reste de l'inflation")),
+    ),
+    Text("Conditional indexation", "Indexation conditionnelle"),
+    Text(
+        "The increases in payment that depend on the funded ratio. Liabilities always value the plan's "
+        "formula in full, and the rest of inflation only once granted.",
+        "Les hausses des rentes servies qui dépendent du provisionnement. Le passif compte toujours la "
+        "formule du régime en entier, et le reste de l'inflation une fois accordé.",
+    ),
+    default="none",
+)
+_THRESHOLDS = tuple(
+    Field(f"conditional_{key}", fraction(0.01, 5), label, help_, getattr(Conditional, key))
+    for key, label, help_ in (
+        (
+            "start",
+            Text("None below a funded ratio of", "Aucune sous un provisionnement de"),
+            Text("Measured before the increase.", "Mesuré avant la hausse."),
+        ),
+        (
+            "full",
+            Text("In full from a funded ratio of", "Entière dès un provisionnement de"),
+            Text("In a line between the two.", "En ligne droite entre les deux."),
+        ),
+        (
+            "catch_up",
+            Text("Catch-up above a funded ratio of", "Rattrapage au-delà de"),
+            Text(
+                "Assets above this restore the increases missed.",
+                "L'actif au-delà de ce ratio rétablit les hausses manquées.",
+            ),
+        ),
+    )
+)
+
+ENTRY_AGE = Field(
+    "age",
+    Whole(15, 75, units.YEARS_AS_TYPED),
+    Text("Age", "Âge"),
+    Text("On joining.", "À l'adhésion."),
+    aliases=("entry age", "âge d'adhésion"),
+)
+ENTRY_SALARY = Field(
+    "salary",
+    AMOUNT,
+    Text("Salary", "Salaire"),
+    Text("Today's; it grows with wages.", "Celui d'aujourd'hui; il suit la hausse des salaires."),
+)
+ENTRY_WEIGHT = Field(
+    "weight",
+    Number(0, 1e9, exclusive=True),
+    Text("Weight", "Poids"),
+    Text("Any scale; 1 if blank.", "Sur toute échelle; 1 à défaut."),
+    default=1,
+    aliases=("count", "share", "nombre", "part"),
+)
+NEW_ENTRANTS = TableInput(
+    "new_entrants",
+    Text("New entrants", "Nouveaux participants"),
+    Text(
+        "Optional: who joins an open plan. If empty, entrants are like the active members with the "
+        "shortest service, when they were hired.",
+        "Facultatif : qui adhère au régime ouvert. À défaut, les nouveaux ressemblent aux actifs ayant "
+        "le moins de service, à leur embauche.",
+    ),
+    (ENTRY_AGE, SEX, ENTRY_SALARY, ENTRY_WEIGHT),
+)
+
+TRACED_SCENARIO = Field(
+    "traced_scenario",
+    Whole(1, MAX_SCENARIOS),
+    Text("Scenario to trace", "Scénario à détailler"),
+    Text("Counted from 1.", "Compté à partir de 1."),
+    default=1,
+)
+PFAD_CONFIDENCES = Field(
+    "pfad_confidences",
+    ListOf(CONFIDENCE.kind, most=8),
+    Text("PfAD: confidence levels", "PED : niveaux de confiance"),
+    Text(
+        "For each, the PfAD that ends fully funded that often.",
+        "Pour chacun, la PED qui mène aussi souvent au plein provisionnement.",
+    ),
+    default="75%; 85%; 95%",
+)
+STRESS_RATES = Field(
+    "stress_rates",
+    fraction(0, 0.05),
+    Text("Stress: interest rates", "Choc : taux d'intérêt"),
+    Text("Up and down, nominal and real alike.", "À la hausse et à la baisse, nominaux et réels."),
+    default=0.01,
+)
+STRESS_EQUITIES = Field(
+    "stress_equities",
+    SHARE,
+    Text("Stress: equities", "Choc : actions"),
+    Text(
+        "The fall in all assets but bonds and cash.",
+        "La baisse de tout l'actif, sauf les obligations et l'encaisse.",
+    ),
+    default=0.2,
+)
+STRESS_INFLATION = Field(
+    "stress_inflation",
+    fraction(0, 0.05),
+    Text("Stress: inflation", "Choc : inflation"),
+    Text(
+        "Expected inflation, up and down, with nominal rates unchanged.",
+        "L'inflation attendue, à la hausse et à la baisse, à taux nominaux inchangés.",
+    ),
+    default=0.01,
+)
+
+
+def entrants_of(inputs: Inputs, plan: Plan) -> Entrants | None:
+    """None for a plan that is closed or has no active member."""
+    if inputs[CLOSED] or not headcount(plan.members):
+        return None
+    profile = _listed(inputs, plan) if inputs.rows(NEW_ENTRANTS) else like_recent_hires(plan)
+    return Entrants(profile, inputs[HEADCOUNT_GROWTH])
+
+
+def _listed(inputs: Inputs, plan: Plan) -> Members:
+    rows = inputs.rows(NEW_ENTRANTS)
+    age, male = np.array(rows[ENTRY_AGE]), np.array(rows[SEX]) == MALE.key
+    return census(
+        plan.year,
+        age,
+        male=male,
+        count=rows[ENTRY_WEIGHT],
+        salary=rows[ENTRY_SALARY],
+        survivor=inputs[annuity_inputs.SURVIVOR],
+        guarantee=inputs[annuity_inputs.GUARANTEE],
+        spouse_age=age - np.where(male, 1, -1) * inputs[SPOUSE_AGE_GAP],
+    )
+
+
+def conditional_of(inputs: Inputs) -> Conditional | None:
+    if inputs[CONDITIONAL] == "none":
+        return None
+    return Conditional(inputs[CONDITIONAL] == "top_up", *(inputs[field] for field in _THRESHOLDS))
+
+
+def _conditions_are_sound(inputs: Inputs) -> Iterator[Problem]:
+    for before, field in pairwise(_THRESHOLDS):
+        if inputs[field] < inputs[before]:
+            backwards = Text(
+                "This is lower than the ratio before it. Raise it.",
+                "Ce ratio est inférieur au précédent. Augmentez-le.",
+            )
+            yield inputs.problem(field, backwards)
+    if inputs[CONDITIONAL] == "formula" and not inputs[CPI_SHARE]:
+        nothing = Text(
+            "The plan's formula gives no increases, so none is conditional. Enter its indexation, or "
+            "choose the rest of inflation.",
+            "La formule du régime ne donne aucune hausse; aucune n'est donc conditionnelle. Saisissez "
+            "son indexation, ou choisissez le reste de l'inflation.",
+        )
+        yield inputs.problem(CONDITIONAL, nothing)
+
+
+def _has_solvency(inputs: Inputs) -> Iterator[Problem]:
+    if not inputs[SOLVENCY]:
+        needed = Text(
+            "The projection needs the solvency basis. Choose yes.",
+            "La projection exige la base de solvabilité. Choisissez oui.",
+        )
+        yield inputs.problem(SOLVENCY, needed)
+
+
+def _fits(inputs: Inputs) -> Iterator[Problem]:
+    times = inputs[HORIZON] + 1
+    numbers = _NUMBERS + _COHORT_NUMBERS * times * (inputs[CONDITIONAL] != "none")
+    try:
+        require_memory(8 * numbers * times * inputs[SCENARIOS])
+    except InputError as error:
+        yield from error.at(inputs.place(SCENARIOS), SCENARIOS.label)
+    yield from economies.size_problems(inputs, inputs[HORIZON])
+
+
+def _entrants_are_used(inputs: Inputs) -> Iterator[Problem]:
+    if inputs[CLOSED] and inputs.rows(NEW_ENTRANTS):
+        unused = Text(
+            "The plan is closed, so the new entrants are not used.",
+            "Le régime est fermé : les nouveaux participants ne servent pas.",
+        )
+        yield inputs.problem(CLOSED, unused, warning=True)
+
+
+def _trace_exists(inputs: Inputs) -> Iterator[Problem]:
+    if inputs[TRACED_SCENARIO] > inputs[SCENARIOS]:
+        beyond = Text(
+            "There are only {count} scenarios. Choose one of them.",
+            "Il n'y a que {count} scénarios. Choisissez l'un d'eux.",
+        )
+        yield inputs.problem(TRACED_SCENARIO, beyond.format(count=inputs[SCENARIOS]))
+
+
+# All that the projected membership depends on, beside the census.
+MEMBERSHIP_FORM = Form(
+    (
+        *plans.PLAN_SECTIONS,
+        plans.SOLVENCY_SECTION,
+        Section(SHEET, Text("Simulation", "Simulation"), (HORIZON,)),
+        Section(
+            SHEET,
+            Text("Members and liabilities", "Participants et passif"),
+            (CLOSED, HEADCOUNT_GROWTH, PAY_FOLLOWS, DISCOUNT_SPREAD),
+        ),
+    ),
+    (*(table for table in plans.PLAN_TABLES if table is not plans.MEMBERS), NEW_ENTRANTS),
+)
+
+
+def projection_form(
+    section: Section,
+    tables: tuple[TableInput, ...],
+    checks: tuple[Callable[[Inputs], Iterable[Problem]], ...],
+) -> Form:
+    """What every projection of the plan reads, with one study's own inputs."""
+    return Form(
+        (
+            *MEMBERSHIP_FORM.sections,
+            Section(SHEET, Text("Simulation", "Simulation"), (SCENARIOS, SEED)),
+            Section(SHEET, CONDITIONAL.label, (CONDITIONAL, *_THRESHOLDS)),
+            *INVESTMENT_SECTIONS,
+            section,
+            *FUNDING_SECTIONS,
+            *economies.ECONOMY_SECTIONS,
+        ),
+        (*plans.PLAN_TABLES, NEW_ENTRANTS, ASSET_MIX, *tables, *economies.ECONOMY_TABLES),
+        (
+            *(*plans.PLAN_CHECKS, *plans.SOLVENCY_CHECKS, *economies.ECONOMY_CHECKS),
+            *(*ASSET_MIX_CHECKS, strategy_is_whole, fixed_has_its_rate, ontario_scale_is_whole),
+            *(_has_solvency, _conditions_are_sound, _entrants_are_used, _fits, *checks),
+        ),
+    )
+
+
+FORM = projection_form(
+    Section(
+        SHEET,
+        Text("Trace, stresses and PfAD", "Détail, chocs et PED"),
+        (TRACED_SCENARIO, STRESS_RATES, STRESS_EQUITIES, STRESS_INFLATION, PFAD_CONFIDENCES),
+    ),
+    (),
+    (_trace_exists,),
+)

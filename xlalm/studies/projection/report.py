@@ -1,0 +1,178 @@
+"""The projection's report, with its pages on the membership and on the PfAD."""
+
+import numpy as np
+
+from xlalm.plan.members import STATUSES
+from xlalm.rules.funding_outcomes import MAX_PFAD
+from xlalm.rules.projection.measures import fully_funded
+from xlalm.sheets import units
+from xlalm.sheets.charts import Axis, Chart, Series
+from xlalm.sheets.report import STANDARD_ERROR, Check, Column, Page, Report, Table, Value
+from xlalm.sheets.values import Inputs
+from xlalm.studies.funding_policy.columns import PFAD, pfad_and_error
+from xlalm.studies.pfad_inputs import CONFIDENCE
+from xlalm.studies.plan.census import STATUS_TERMS
+from xlalm.studies.projection import columns
+from xlalm.studies.projection.checks import run_out_warning, shared_checks
+from xlalm.studies.projection.inputs import PFAD_CONFIDENCES, TRACED_SCENARIO
+from xlalm.studies.projection.outlook import Outlook, outlook_of
+from xlalm.studies.projection.outlook_page import outlook_page
+from xlalm.studies.projection.setup import Setup
+from xlalm.studies.projection.statistics import STATISTIC_COLUMNS, describe
+from xlalm.studies.projection.stress_page import stress_page
+from xlalm.studies.projection.trace_page import Trace
+from xlalm.text import Text, money, number, percent
+
+_TRIED_PFADS = np.linspace(0.0, 0.5, 11)
+
+
+def report(inputs: Inputs, setup: Setup) -> Report:
+    outlook, name = outlook_of(setup.fund, setup.strategy), describe(setup.strategy)
+    scenario = inputs[TRACED_SCENARIO] - 1
+    trace, traced = Trace(setup, scenario).page()
+    pages = [outlook_page(outlook, name, setup.basis), stress_page(inputs, setup)]
+    checks = [*shared_checks(setup, scenario), traced]
+    if setup.fund.terms.regime.fixed_contribution is None:
+        page, reached = _pfad_page(inputs, setup, outlook)
+        pages.append(page)
+        checks += reached
+    warnings = [*setup.warnings, *run_out_warning(name, outlook.run_out[-1])]
+    return Report([*pages, _membership_page(setup), trace], checks, warnings, setup.facts)
+
+
+def _pfad_page(inputs: Inputs, setup: Setup, outlook: Outlook) -> tuple[Page, list[Check]]:
+    fund, strategy, confidences = setup.fund, setup.strategy, inputs[PFAD_CONFIDENCES]
+    goals = list(zip(confidences, fund.solve_pfads(strategy, list(confidences)), strict=True))
+    answer = Text(
+        "With the funding regime's PfAD, {pfad} today, the chance of full funding in year {years} is "
+        "{chance}.",
+        "Avec la PED des règles de financement, {pfad} aujourd'hui, la probabilité de plein "
+        "provisionnement à l'année {years} est de {chance}.",
+    ).format(
+        pfad=percent(fund.pfad_today(strategy), 1),
+        years=outlook.years,
+        chance=percent(1 - outlook.deficits["funded_ratio"][-1], 0),
+    )
+    for confidence, solved in goals:
+        words = Text(" A {chance} chance needs {pfad}.", " Pour {chance}, il faut {pfad}.")
+        beyond = Text("more than ", "plus de ") + percent(MAX_PFAD)
+        needed = percent(solved.pfad, 1) if solved else beyond
+        answer += words.format(chance=percent(confidence), pfad=needed)
+    chance = Column("chance", STATISTIC_COLUMNS["funded_above"].label, units.PERCENT)
+    cost = STATISTIC_COLUMNS["employer_amount_mean"]
+    tried = [fund.with_pfad(pfad).paths(strategy) for pfad in _TRIED_PFADS]
+    chances = [float(fully_funded(paths.funded_ratio[-1])) for paths in tried]
+    costs = [float(paths.employer.mean()) for paths in tried]
+    x_axis = Axis(PFAD.label, units.WHOLE_PERCENT)
+    charts = [
+        Chart(
+            "pfad_chance",
+            Text("What a PfAD buys", "Ce que procure la PED"),
+            x_axis,
+            Axis(chance.label, units.WHOLE_PERCENT, high=1.0),
+            _TRIED_PFADS,
+            [Series(chance.label, chances)],
+        ),
+        Chart(
+            "pfad_cost",
+            Text("What it costs, each year", "Ce qu'elle coûte, par année"),
+            x_axis,
+            Axis(cost.label, units.MONEY),
+            _TRIED_PFADS,
+            [Series(cost.label, costs)],
+        ),
+    ]
+    rows: list[list[Value]] = [[c, *pfad_and_error(s), s.chance if s else None] for c, s in goals]
+    solved_columns = [
+        Column("confidence", CONFIDENCE.label, units.WHOLE_PERCENT),
+        PFAD,
+        Column("standard_error", STANDARD_ERROR, units.RATE),
+        chance,
+    ]
+    method = Text(
+        "Each PfAD is constant, replaces the regime's own, and runs on the same scenarios. Full funding "
+        "is assets at least equal to the going-concern liability, without the PfAD.",
+        "Chaque PED est constante, remplace celle des règles et utilise les mêmes scénarios. Le plein "
+        "provisionnement est un actif au moins égal au passif de capitalisation, sans la PED.",
+    )
+    page = Page(
+        "pfad",
+        Text("PfAD for the plan", "PED du régime"),
+        Text("The PfAD that this plan needs", "La PED dont le régime a besoin"),
+        answer,
+        Table("pfads", Text("By confidence", "Par niveau de confiance"), solved_columns, rows),
+        charts,
+        [
+            Table(
+                "reserve_map",
+                Text("By PfAD", "Par PED"),
+                [PFAD, chance, cost],
+                list(zip(_TRIED_PFADS, chances, costs, strict=True)),
+            )
+        ],
+        [method],
+    )
+    reached = Text(
+        "The PfAD found, projected again, gives its chance of full funding",
+        "La PED trouvée, projetée de nouveau, donne sa probabilité de plein provisionnement",
+    )
+    tolerance = max(2 / outlook.scenarios, 1e-5)
+    return page, [
+        Check(reached, confidence, solved.chance, tolerance, units.FINE_RATE)
+        for confidence, solved in goals
+        if solved and solved.pfad > 0 and solved.error > 1e-9
+    ]
+
+
+def _membership_page(setup: Setup) -> Page:
+    stages = setup.membership.stages
+    first, last, years = stages[0], stages[-1], list(range(len(stages)))
+    answer = Text(
+        "On the assumptions, active members go from {actives} to {later} in {years} years, and the "
+        "going-concern liability from {liability} to {then}.",
+        "Selon les hypothèses, les participants actifs passent de {actives} à {later} en {years} ans, "
+        "et le passif de capitalisation, de {liability} à {then}.",
+    ).format(
+        actives=number(first.headcounts[0]),
+        later=number(last.headcounts[0]),
+        years=years[-1],
+        liability=money(first.liability),
+        then=money(last.liability),
+    )
+    counts = np.array([stage.headcounts for stage in stages]).T
+    chart = Chart(
+        "headcounts",
+        Text("Expected members by status", "Participants attendus par statut"),
+        Axis(columns.YEAR.label, units.YEAR),
+        Axis(Text("Members", "Participants"), units.COUNT),
+        years,
+        [Series(term.label, row, "bar") for term, row in zip(STATUS_TERMS, counts, strict=True)],
+        wide=True,
+    )
+    table = Table(
+        "membership",
+        Text(
+            "At each date, and over the year that follows",
+            "À chaque date, et pour l'année suivante",
+        ),
+        [
+            columns.YEAR,
+            *(Column(k, t.label, units.COUNT) for k, t in zip(STATUSES, STATUS_TERMS, strict=True)),
+            Column("entrants", Text("New entrants", "Nouveaux participants"), units.COUNT),
+            *(columns.GOING_CONCERN, columns.NORMAL_COST, columns.BENEFITS, columns.PAYROLL),
+        ],
+        [
+            [
+                year,
+                *s.headcounts,
+                s.entrants,
+                s.liability,
+                s.normal_cost,
+                s.benefits.sum(),
+                s.payroll,
+            ]
+            for year, s in enumerate(stages)
+        ],
+    )
+    name = Text("Projected members", "Participants projetés")
+    return Page("membership", name, name, answer, charts=[chart], tables=[table])

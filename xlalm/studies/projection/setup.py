@@ -1,0 +1,184 @@
+"""From the inputs to a fund that is ready for any strategy."""
+
+import weakref
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from xlalm.errors import InputError, Problem
+from xlalm.plan.assumptions import Plan
+from xlalm.rules.projection.fund import Fund, Terms
+from xlalm.rules.projection.membership import Choices, Membership, projected_plans, stage_of
+from xlalm.rules.projection.revaluation import Revaluation
+from xlalm.rules.projection.scenario_stage import ScenarioStage
+from xlalm.rules.projection.strategy import Strategy
+from xlalm.sheets import units
+from xlalm.sheets.report import Figure, Value
+from xlalm.sheets.values import Inputs
+from xlalm.simulation import Runner
+from xlalm.studies.asset_mix_inputs import FEES
+from xlalm.studies.economy import economy_facts, economy_from, economy_name
+from xlalm.studies.pfad_inputs import CLOSED
+from xlalm.studies.plan import ASSETS, MEMBERS, PFAD, VALUATION_DATE, plan_of, solvency_of
+from xlalm.studies.projection import funding_inputs as funding
+from xlalm.studies.projection import inputs as fields
+from xlalm.studies.projection.investment_inputs import HEDGED_LIABILITY, current_strategy
+from xlalm.studies.simulation_inputs import SCENARIOS, SEED, simulation_facts
+from xlalm.text import Text, number, percent
+
+_TASK = Text("Projecting the membership", "Projection des participants")
+# Smaller gaps than these are not worth a warning.
+_RATE_GAP, _MODEL_POINT_GAP = 0.001, 0.005
+_PROJECTED: dict[object, tuple[Membership, Plan]] = {}
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`last_plan` is the membership at the horizon. `basis` says in a sentence what was run."""
+
+    plan: Plan
+    last_plan: Plan
+    stage: ScenarioStage
+    fund: Fund
+    strategy: Strategy
+    seed: int
+    basis: Text
+    facts: list[tuple[Text, Value]]
+    warnings: list[Problem]
+
+    @property
+    def membership(self) -> Membership:
+        return self.stage.revaluation.membership
+
+
+def set_up(inputs: Inputs, runner: Runner, others: Sequence[Strategy] = ()) -> Setup:
+    plan, economy, strategy = plan_of(inputs), economy_from(inputs), current_strategy(inputs)
+    plan = plan.of(plan.members[plan.members.count > 0])
+    regime, conditional = funding.regime_from(inputs), fields.conditional_of(inputs)
+    entrants = fields.entrants_of(inputs, plan)
+    pay_varies = inputs[fields.PAY_FOLLOWS] == "scenario"
+    choices = Choices(inputs[fields.HORIZON], entrants, pay_varies, not regime.pfad_on_indexation)
+    membership, last_plan = _shared_membership(inputs, plan, choices, runner)
+    stage = ScenarioStage(
+        economy,
+        Revaluation(membership, inputs[HEDGED_LIABILITY] == "solvency", conditional is not None),
+        sorted({name for each in (strategy, *others) for name in each.asset_classes}),
+        inputs[fields.DISCOUNT_SPREAD],
+    )
+    terms = Terms(
+        inputs[ASSETS],
+        regime,
+        funding.valuation_years(inputs),
+        inputs[FEES],
+        funding.pfad_terms(inputs, inputs[CLOSED]),
+        conditional,
+    )
+    fund = Fund(terms, *stage.run(inputs[SCENARIOS], inputs[SEED], runner))
+    pfad = fund.pfad_today(strategy)
+    facts = [
+        *simulation_facts(inputs),
+        *economy_facts(inputs, economy),
+        (funding.REGIME.label, _regime_name(inputs)),
+        (Text("PfAD today, current strategy", "PED actuelle"), Figure(pfad, units.PERCENT)),
+    ]
+    if entrants:
+        profile, weights = entrants.profile, entrants.profile.count / entrants.profile.count.sum()
+        age = Text("Mean age of new entrants", "Âge moyen des nouveaux participants")
+        pay = Text("Their mean salary today", "Leur salaire moyen aujourd'hui")
+        facts.append((age, Figure(weights @ profile.age, units.YEARS)))
+        facts.append((pay, Figure(weights @ profile.salary, units.MONEY)))
+    warnings = list(_warnings(inputs, membership, fund, pfad))
+    basis = _basis(inputs, bool(entrants))
+    return Setup(plan, last_plan, stage, fund, strategy, inputs[SEED], basis, facts, warnings)
+
+
+def _shared_membership(
+    inputs: Inputs, plan: Plan, choices: Choices, runner: Runner
+) -> tuple[Membership, Plan]:
+    """Studies that read one census, with the same settings, project it once while that census lives."""
+    census, form = inputs.rows(MEMBERS), fields.MEMBERSHIP_FORM
+    tables = {table.key: inputs.rows(table) for table in form.tables}
+    key = id(census), Inputs(form, inputs, tables, []).fingerprint, choices.unindexed
+    if key not in _PROJECTED:
+        _PROJECTED[key] = _membership(inputs, plan, choices, runner)
+        weakref.finalize(census, _PROJECTED.pop, key)
+    return _PROJECTED[key]
+
+
+def _membership(
+    inputs: Inputs, plan: Plan, choices: Choices, runner: Runner
+) -> tuple[Membership, Plan]:
+    basis, stages, later = solvency_of(inputs), [], plan
+    assert basis
+    for later, hired in projected_plans(plan, choices):
+        stage = stage_of(later, basis, hired, choices.unindexed)
+        if stage is None:
+            break
+        stages.append(stage)
+        if runner.progress:
+            runner.progress(_TASK, len(stages), choices.years + 1)
+    if len(stages) <= choices.years:
+        empty = Text(
+            "The plan has no liability in year {year}, so its ratios have no value. Shorten the "
+            "horizon, or check the members and the formula.",
+            "Le régime n'a pas de passif à l'année {year}; ses ratios n'ont donc pas de valeur. "
+            "Réduisez l'horizon, ou vérifiez les participants et la formule.",
+        )
+        raise InputError(inputs.problem(fields.HORIZON, empty.format(year=len(stages))))
+    return Membership(plan.of(plan.members[:0]), basis, choices.pay_varies, tuple(stages)), later
+
+
+def _regime_name(inputs: Inputs) -> Text:
+    name = funding.REGIME_NAMES.terms[inputs[funding.REGIME]].label
+    changed = any(inputs[field] is not None for field in (*funding.PARAMETERS, funding.REGIME_PFAD))
+    return name + Text(", adjusted", ", ajustées") if changed else name
+
+
+def _basis(inputs: Inputs, is_open: bool) -> Text:
+    return Text(
+        "At {date}, from {count} scenarios of {years} years. Economy: {economy}. Funding rules: "
+        "{regime}. {members} The results depend on these assumptions and are not a forecast.",
+        "Au {date}, d'après {count} scénarios de {years} ans. Économie : {economy}. Règles de "
+        "financement : {regime}. {members} Les résultats dépendent de ces hypothèses et ne sont pas "
+        "une prévision.",
+    ).format(
+        date=inputs[VALUATION_DATE],
+        count=number(inputs[SCENARIOS]),
+        years=inputs[fields.HORIZON],
+        economy=economy_name(inputs),
+        regime=_regime_name(inputs),
+        members=Text("With new entrants.", "Avec de nouveaux participants.")
+        if is_open
+        else Text("No new entrants.", "Sans nouveaux participants."),
+    )
+
+
+def _warnings(inputs: Inputs, membership: Membership, fund: Fund, pfad: float) -> Iterator[Problem]:
+    today, spread = membership.stages[0], inputs[fields.DISCOUNT_SPREAD]
+    implied = today.discount_rate - float(fund.markets.long_yield[0].mean())
+    if spread is not None and abs(spread - implied) > _RATE_GAP:
+        jump = Text(
+            "Today's discount rate is {implied} above the economy's long yield, so with this spread it "
+            "jumps in year 1.",
+            "Le taux d'actualisation actuel dépasse de {implied} le taux à long terme de l'économie; "
+            "avec cet écart, il change brusquement à l'année 1.",
+        )
+        message = jump.format(implied=percent(implied, 2))
+        yield inputs.problem(fields.DISCOUNT_SPREAD, message, warning=True)
+    is_funded = fund.terms.regime.fixed_contribution is None
+    if is_funded and inputs[PFAD] and abs(inputs[PFAD] - pfad) > _RATE_GAP:
+        other = Text(
+            "The projection uses the funding regime's PfAD, {pfad} today, and not this one. To use "
+            'this one, enter it as "{label}".',
+            "La projection utilise la PED des règles de financement, {pfad} aujourd'hui, et non "
+            "celle-ci. Pour utiliser celle-ci, saisissez-la sous « {label} ».",
+        )
+        message = other.format(pfad=percent(pfad, 1), label=funding.REGIME_PFAD.label)
+        yield inputs.problem(PFAD, message, warning=True)
+    if abs(today.windup.scale - 1) > _MODEL_POINT_GAP:
+        rough = Text(
+            "On whole ages, which the projection uses from year 1, today's solvency liability would "
+            "differ by {gap}. Its first year's change includes about that much.",
+            "Aux âges entiers, que la projection utilise dès l'année 1, le passif de solvabilité actuel "
+            "différerait de {gap}. Sa variation de la première année comprend environ cet écart.",
+        )
+        yield Problem(rough.format(gap=percent(1 / today.windup.scale - 1, 1)), warning=True)

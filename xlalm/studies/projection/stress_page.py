@@ -1,0 +1,88 @@
+"""What instant shocks do to today's position."""
+
+import numpy as np
+
+from xlalm.rules.projection.stresses import Stress, stressed
+from xlalm.sheets import units
+from xlalm.sheets.charts import Axis, Chart, Series
+from xlalm.sheets.kinds import Term
+from xlalm.sheets.report import Column, Page, Table
+from xlalm.sheets.values import Inputs
+from xlalm.studies.projection.columns import ASSETS, FUNDED, GOING_CONCERN, SOLVENCY, SOLVENT
+from xlalm.studies.projection.inputs import STRESS_EQUITIES, STRESS_INFLATION, STRESS_RATES
+from xlalm.studies.projection.setup import Setup
+from xlalm.text import Text, percent, same
+
+_METHOD = Text(
+    "A rate shock moves every nominal and real yield, and the going-concern rate only if it follows the "
+    "long yield. An inflation shock lowers or raises real yields, and moves the going-concern "
+    "assumptions for prices and wages. The equity shock hits all assets but bonds and cash.",
+    "Un choc de taux déplace tous les taux nominaux et réels, et le taux de capitalisation seulement "
+    "s'il suit le taux à long terme. Un choc d'inflation déplace les taux réels en sens inverse, ainsi "
+    "que les hypothèses de prix et de salaires. Le choc boursier touche tout l'actif, sauf les "
+    "obligations et l'encaisse.",
+)
+
+
+def stress_page(inputs: Inputs, setup: Setup) -> Page:
+    terms, stresses = zip(*_stresses(inputs), strict=True)
+    fund = setup.fund
+    assets, going_concern, solvency = stressed(
+        stresses, setup.plan, setup.stage, fund, setup.strategy
+    )
+    funded = assets / going_concern
+    solvent = np.maximum(assets - fund.liabilities.windup_expenses, 0.0) / solvency
+    worst = int(solvent[1:-1].argmin()) + 1
+    answer = Text(
+        'The single shock that hurts solvency most is "{worst}": the ratio goes from {today} to {after}. '
+        "Rates and equities falling together take it to {both}, and the funded ratio from {funded} to "
+        "{funded_both}.",
+        "Le choc isolé qui nuit le plus à la solvabilité est « {worst} » : le ratio passe de {today} à "
+        "{after}. Une baisse simultanée des taux et des actions le ramène à {both}, et le ratio de "
+        "provisionnement, de {funded} à {funded_both}.",
+    ).format(
+        worst=terms[worst].label,
+        today=percent(solvent[0], 1),
+        after=percent(solvent[worst], 1),
+        both=percent(solvent[-1], 1),
+        funded=percent(funded[0], 1),
+        funded_both=percent(funded[-1], 1),
+    )
+    chart = Chart(
+        "stresses",
+        Text("Change in each ratio", "Variation de chaque ratio"),
+        Axis(same(""), units.TEXT),
+        Axis(Text("Points of ratio", "Points de ratio"), units.WHOLE_PERCENT),
+        [term.label for term in terms[1:]],
+        [Series(c.label, r[1:] - r[0], "bar") for c, r in ((FUNDED, funded), (SOLVENT, solvent))],
+        clustered=True,
+        wide=True,
+    )
+    table = Table(
+        "stresses",
+        Text("Just after each shock", "Juste après chaque choc"),
+        [Column("stress", Text("Shock", "Choc")), ASSETS, GOING_CONCERN, SOLVENCY, FUNDED, SOLVENT],
+        list(zip(terms, assets, going_concern, solvency, funded, solvent, strict=True)),
+    )
+    name, title = Text("Stresses", "Chocs"), Text("Instant stresses", "Chocs instantanés")
+    return Page("stresses", name, title, answer, charts=[chart], tables=[table], notes=[_METHOD])
+
+
+def _stresses(inputs: Inputs) -> list[tuple[Term, Stress]]:
+    rates, fall, prices = inputs[STRESS_RATES], inputs[STRESS_EQUITIES], inputs[STRESS_INFLATION]
+    sizes = {"r": percent(rates), "e": percent(fall), "i": percent(prices)}
+    listed = (
+        ("none", "No shock", "Aucun choc", Stress()),
+        ("rates_down", "Rates −{r}", "Taux −{r}", Stress(rates=-rates)),
+        ("rates_up", "Rates +{r}", "Taux +{r}", Stress(rates=rates)),
+        ("equities_down", "Equities −{e}", "Actions −{e}", Stress(equities=-fall)),
+        ("inflation_up", "Inflation +{i}", "Inflation +{i}", Stress(inflation=prices)),
+        ("inflation_down", "Inflation −{i}", "Inflation −{i}", Stress(inflation=-prices)),
+        (
+            "both_down",
+            "Rates −{r}, equities −{e}",
+            "Taux −{r}, actions −{e}",
+            Stress(-rates, -fall),
+        ),
+    )
+    return [(Term(key, Text(en, fr).format(**sizes)), stress) for key, en, fr, stress in listed]

@@ -1,0 +1,219 @@
+"""One scenario, year by year, with live formulas that carry each opening balance to its close."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from operator import attrgetter
+
+import numpy as np
+
+from xlalm.arrays import Floats
+from xlalm.rules.projection.fund import Year
+from xlalm.sheets import units
+from xlalm.sheets.charts import Axis, Chart, Series
+from xlalm.sheets.report import Check, Column, Formula, Page, Table, Value
+from xlalm.studies.projection import columns
+from xlalm.studies.projection.checks import EXACT
+from xlalm.studies.projection.columns import BENEFITS, NORMAL_COST, YEAR, amount, rate
+from xlalm.studies.projection.setup import Setup
+from xlalm.studies.projection.statistics import axis_span
+from xlalm.text import Text, percent
+
+_OPENING = amount("opening", "Start of year", "Début de l'année")
+_CLOSING = amount("closing", "End of year", "Fin de l'année")
+_EMPLOYER = amount("employer", "Employer", "Employeur")
+_EMPLOYEE = amount("employee", "Employees", "Participants")
+Entries = Sequence[tuple[Column, Floats]]
+
+
+class Trace:
+    """The current strategy in one scenario, counted from 0."""
+
+    def __init__(self, setup: Setup, scenario: int) -> None:
+        self.setup, self.scenario = setup, scenario
+        self.course = setup.stage.course(scenario, setup.seed)
+        self.fund = setup.fund.in_scenario(scenario)
+        self.years: list[Year] = list(self.fund.project(setup.strategy))
+
+    def __getitem__(self, path: str) -> Floats:
+        """A field of `Year`, such as "opening.solvency", by year."""
+        return np.array([attrgetter(path)(year).item() for year in self.years])
+
+    def page(self) -> tuple[Page, Check]:
+        flows = self._asset_flows()
+        assets = _table("trace_assets", columns.ASSETS.label, (), flows, _CLOSING)
+        tables = [self._markets(), self._contributions(), assets]
+        tables += [self._going_concern(), self._solvency()]
+        answer = Text(
+            "In scenario {n}, the funded ratio ends at {funded} and the solvency ratio at {solvent}.",
+            "Dans le scénario {n}, le ratio de provisionnement finit à {funded} et le ratio de "
+            "solvabilité, à {solvent}.",
+        ).format(
+            n=self.scenario + 1,
+            funded=percent(self["funded_ratio"][-1], 1),
+            solvent=percent(self["solvency_ratio"][-1], 1),
+        )
+        name = Text("Scenario trace", "Détail d'un scénario")
+        page = Page("trace", name, name, answer, charts=[self._chart()], tables=tables)
+        adds_up = Text(
+            "The traced scenario's cash flows and returns add up to its assets in the full run",
+            "Les flux et rendements du scénario détaillé donnent son actif dans le calcul complet",
+        )
+        *_, last = self.setup.fund.project(self.setup.strategy)
+        expected = float(last.assets[self.scenario])
+        found = self["opening_assets"][0] + sum(values.sum() for _, values in flows[1:])
+        return page, Check(adds_up, expected, found, EXACT * max(expected, 1e6), units.MONEY)
+
+    def _chart(self) -> Chart:
+        paths = (
+            (columns.ASSETS, "opening_assets", "assets"),
+            (columns.GOING_CONCERN, "opening.going_concern", "closing.going_concern"),
+            (columns.SOLVENCY, "opening.solvency", "closing.solvency"),
+        )
+        lines = {c.label: np.append(self[first][0], self[last]) for c, first, last in paths}
+        return Chart(
+            "trace",
+            Text("Assets and liabilities", "Actif et passifs"),
+            Axis(YEAR.label, units.YEAR),
+            Axis(Text("Dollars", "Dollars"), units.MONEY, *axis_span(list(lines.values()))),
+            list(range(len(self.years) + 1)),
+            [Series(label, values) for label, values in lines.items()],
+            wide=True,
+        )
+
+    def _markets(self) -> Table:
+        markets, liabilities = self.fund.markets, self.fund.liabilities
+        entries = (
+            (
+                rate("long_yield", "Opening long yield", "Taux long au début"),
+                markets.long_yield[:, 0],
+            ),
+            (rate("inflation", "Inflation", "Inflation"), markets.inflation[:, 0]),
+            (
+                rate("discount_rate", "Going-concern rate", "Taux de capitalisation"),
+                liabilities.going_concern_rate[:, 0],
+            ),
+            (rate("mix_return", "Mix's return", "Rendement sans swap"), self["mix_return"]),
+            (amount("notional", "Swap notional", "Notionnel du swap"), self["notional"]),
+            (rate("asset_return", "With the swap", "Rendement avec swap"), self["asset_return"]),
+            (
+                rate("liability_return", "Liability's return", "Rendement du passif"),
+                self["liability_return"],
+            ),
+            (columns.FUNDED, self["funded_ratio"]),
+            (columns.SOLVENT, self["solvency_ratio"]),
+        )
+        title = Text(
+            "Markets, and the ratios at each year's end", "Marchés, et ratios en fin d'année"
+        )
+        return _table("trace_markets", title, entries)
+
+    def _contributions(self) -> Table:
+        parts = (
+            (amount("normal_cost", "Normal cost with PfAD", "Coût normal avec PED"), 1),
+            (
+                amount(
+                    "going_concern_payment", "Going-concern payment", "Équilibre : capitalisation"
+                ),
+                1,
+            ),
+            (amount("solvency_payment", "Solvency payment", "Équilibre : solvabilité"), 1),
+            (_EMPLOYEE, -1),
+            (amount("holiday", "Holiday", "Congé"), -1),
+            (amount("top_up", "To reach the minimum", "Pour atteindre le minimum"), 1),
+        )
+        entries = [(column, sign * self[f"contributions.{column.key}"]) for column, sign in parts]
+        before = (
+            (columns.PAYROLL, self.fund.liabilities.payroll[:, 0]),
+            (rate("pfad", "PfAD", "PED"), self["pfad"]),
+        )
+        title = Text("The employer's contributions", "Les cotisations patronales")
+        return _table("trace_contributions", title, before, entries, _EMPLOYER)
+
+    def _asset_flows(self) -> Entries:
+        opening, earned = self["opening_assets"], self["asset_return"]
+        employer, employee = self["contributions.employer"], self["contributions.employee"]
+        benefits, fees = self["opening.benefits"], self["fees"]
+        early = benefits * (1 - np.array(self.fund.liabilities.benefit_times))
+        invested = opening + (employer + employee - fees) / 2 - early
+        mix = self["mix_return"]
+        return (
+            (_OPENING, opening),
+            (_EMPLOYER, employer),
+            (_EMPLOYEE, employee),
+            (BENEFITS, -benefits),
+            (amount("fees", "Fees", "Frais"), -fees),
+            (amount("income", "Investment income", "Revenus de placement"), invested * mix),
+            (amount("swap", "Swap", "Swap"), invested * (earned - mix)),
+            (amount("unpaid", "Once the fund has run out", "Après épuisement"), self["unpaid"]),
+        )
+
+    def _going_concern(self) -> Table:
+        liabilities, stages = self.fund.liabilities, self.setup.membership.stages
+        rates, cost = liabilities.going_concern_rate[:, 0], liabilities.normal_cost[:, 0]
+        opening, closing = self["opening.going_concern"], self["closing.going_concern"]
+        benefits = self["opening.benefits"]
+        assumed = np.array(
+            [s.accumulated_benefits / (s.benefits.sum() or 1.0) for s in stages[:-1]]
+        )
+        assumed_rates = np.array([stage.discount_rate for stage in stages[:-1]])
+        waits = 1 - np.array(liabilities.benefit_times)
+        carried = assumed * ((1 + rates) / (1 + assumed_rates)) ** waits
+        interest = (opening + cost) * rates - benefits * (carried - 1)
+        at_old_rate, on_formula = self._at_opening_rates(), liabilities.going_concern[1:, 0]
+        rate_change = on_formula - at_old_rate
+        entries = [
+            (_OPENING, opening),
+            (NORMAL_COST, cost),
+            (amount("interest", "Interest", "Intérêt"), interest),
+            (BENEFITS, -benefits),
+            (amount("rate_change", "Change of rate", "Changement de taux"), rate_change),
+        ]
+        rest = closing - sum(values for _, values in entries)
+        entries.append((amount("experience", "Indexation and pay", "Indexation et salaires"), rest))
+        note = Text(
+            "Indexation and pay is the loss from increases that differ from those assumed.",
+            "La colonne Indexation et salaires donne la perte due aux hausses différentes des hypothèses.",
+        )
+        table = _table("trace_going_concern", columns.GOING_CONCERN.label, (), entries, _CLOSING)
+        return replace(table, note=note)
+
+    def _at_opening_rates(self) -> Floats:
+        """Each year's closing going-concern liability, had the rate not changed in the year."""
+        course = self.course
+        if course.discount is not None:
+            rates = self.fund.liabilities.going_concern_rate
+            course = replace(course, discount=np.vstack([rates[:1], rates]))
+        return self.setup.stage.revaluation.liabilities(course).going_concern[1:, 0]
+
+    def _solvency(self) -> Table:
+        opening, closing = self["opening.solvency"], self["closing.solvency"]
+        benefits = self["opening.benefits"]
+        earned = self["liability_return"] * (opening - benefits / 2)
+        entries = (
+            (_OPENING, opening),
+            (amount("return", "Interest, rates, indexation", "Intérêt, taux, indexation"), earned),
+            (BENEFITS, -benefits),
+            (
+                amount("accrual", "Service, pay and exits", "Service, salaires et sorties"),
+                closing - opening - earned + benefits,
+            ),
+        )
+        return _table("trace_solvency", columns.SOLVENCY.label, (), entries, _CLOSING)
+
+
+def _table(
+    key: str, title: Text, shown: Entries, added: Entries = (), total: Column | None = None
+) -> Table:
+    """The `added` columns are followed by their live `total`."""
+    entries = [*shown, *added]
+    rows: list[list[Value]] = [
+        [year, *values]
+        for year, values in enumerate(zip(*(v + 0.0 for _, v in entries), strict=True), 1)
+    ]
+    headings = [YEAR, *(column for column, _ in entries)]
+    if total:
+        text = "=" + "+".join(f"{{{column.key}}}" for column, _ in added)
+        for row, value in zip(rows, np.sum([values for _, values in added], axis=0), strict=True):
+            row.append(Formula(text, float(value)))
+        headings.append(total)
+    return Table(key, title, headings, rows)

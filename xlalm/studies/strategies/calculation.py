@@ -1,0 +1,171 @@
+"""Run every strategy on the same scenarios, and rank them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlalm.arrays import Flags, Floats
+from xlalm.errors import refuse
+from xlalm.rules.projection.frontier import BestHedge, Criteria, best_hedge, efficient
+from xlalm.rules.projection.fund import Fund
+from xlalm.rules.projection.measures import fully_funded, measured
+from xlalm.rules.projection.strategy import Strategy
+from xlalm.sheets.values import Inputs
+from xlalm.simulation import Runner
+from xlalm.studies.projection.outlook import Outlook, outlook_of
+from xlalm.studies.projection.setup import Setup, set_up
+from xlalm.studies.projection.statistics import STATISTIC_COLUMNS, describe
+from xlalm.studies.strategies.inputs import (
+    COMPARED_HEDGE,
+    HEDGE_RATIOS,
+    Candidate,
+    candidates_from,
+    criteria_from,
+)
+from xlalm.text import Text
+
+_TASK = Text("Comparing strategies", "Comparaison des stratégies")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Figures, risk and reward are each followed by their values on the batches.
+
+    `final` holds the mean and the chance of a deficit of each ratio, at the horizon.
+    """
+
+    name: Text
+    strategy: Strategy
+    figures: dict[str, Floats]
+    risk: Floats
+    reward: Floats
+    allowed: bool
+    final: dict[str, float]
+    run_out: float
+
+
+@dataclass(frozen=True)
+class Hedging:
+    """One mix under several hedges, in rising order. `by_bonds` is the hedge reached with no swap."""
+
+    outcomes: list[Outcome]
+    choice: BestHedge
+    unhedged: Outcome
+    compared: Outcome | None
+    by_bonds: float
+
+    @property
+    def best(self) -> Outcome:
+        return self.outcomes[self.choice.index]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`hedgings` are those of the mixes compared, and `own_hedging` that of the current mix."""
+
+    setup: Setup
+    criteria: Criteria
+    outlook: Outlook
+    current: Outcome
+    outcomes: list[Outcome]
+    efficient: Flags
+    hedgings: list[Hedging]
+    own_hedging: Hedging
+
+    @property
+    def frontier(self) -> list[Outcome]:
+        """From the least risky."""
+        chosen = (o for o, is_on in zip(self.outcomes, self.efficient, strict=True) if is_on)
+        return sorted(chosen, key=lambda o: (o.risk[0], o.strategy.hedge_ratio))
+
+
+def calculate(inputs: Inputs, runner: Runner) -> Findings:
+    candidates, criteria = candidates_from(inputs), criteria_from(inputs)
+    setup = set_up(inputs, runner, [candidate.strategy for candidate in candidates])
+    judge = _Judge(setup.fund, criteria, inputs[COMPARED_HEDGE])
+    current = judge.outcome(setup.strategy)
+    outcomes = []
+    for done, candidate in enumerate(candidates, 1):
+        outcomes.append(judge.named(candidate))
+        if runner.progress:
+            runner.progress(_TASK, done, len(candidates))
+    risk, reward = np.array([(o.risk[0], o.reward[0]) for o in outcomes]).T
+    by_mix: dict[object, list[Outcome]] = {}
+    for outcome in outcomes:
+        if not outcome.strategy.glide:
+            by_mix.setdefault(_key(_hedged(outcome.strategy, 0.0)), []).append(outcome)
+    own_hedges = {setup.strategy.hedge_ratio, *inputs[HEDGE_RATIOS]}
+    return Findings(
+        setup,
+        criteria,
+        outlook_of(setup.fund, setup.strategy),
+        current,
+        outcomes,
+        efficient(risk, reward, np.array([outcome.allowed for outcome in outcomes])),
+        [judge.hedging(group) for group in by_mix.values() if len(group) > 1],
+        judge.hedging([judge.outcome(_hedged(setup.strategy, hedge)) for hedge in own_hedges]),
+    )
+
+
+class _Judge:
+    """Runs each distinct strategy once."""
+
+    def __init__(self, fund: Fund, criteria: Criteria, compared_hedge: float | None) -> None:
+        self.fund, self.criteria, self.compared_hedge = fund, criteria, compared_hedge
+        self._outcomes: dict[object, Outcome] = {}
+
+    def named(self, candidate: Candidate) -> Outcome:
+        return replace(self.outcome(candidate.strategy), name=candidate.name)
+
+    def outcome(self, strategy: Strategy) -> Outcome:
+        key = _key(strategy)
+        if key not in self._outcomes:
+            self._outcomes[key] = self._run(strategy)
+        return self._outcomes[key]
+
+    def hedging(self, outcomes: list[Outcome]) -> Hedging:
+        outcomes = sorted(outcomes, key=lambda outcome: outcome.strategy.hedge_ratio)
+        strategy, hedge = outcomes[0].strategy, self.compared_hedge
+        return Hedging(
+            outcomes,
+            best_hedge([o.strategy.hedge_ratio for o in outcomes], [o.risk for o in outcomes]),
+            self.outcome(_hedged(strategy, 0.0)),
+            None if hedge is None else self.outcome(_hedged(strategy, hedge)),
+            self.fund.hedge_by_bonds(strategy),
+        )
+
+    def _run(self, strategy: Strategy) -> Outcome:
+        paths, criteria = self.fund.paths(strategy), self.criteria
+        figures = measured(paths.variables)
+        for key in {*criteria.reward, *criteria.risk, *criteria.limits} - figures.keys():
+            raise refuse(
+                'The plan has no payroll, so "{name}" has no value. Use the amounts instead.',
+                "Le régime n'a pas de masse salariale : « {name} » n'a pas de valeur. Utilisez plutôt "
+                "les montants.",
+                name=STATISTIC_COLUMNS[key].label,
+            )
+        final = {}
+        for basis, ratios in (("funded", paths.funded_ratio), ("solvency", paths.solvency_ratio)):
+            final[f"{basis}_mean"] = float(ratios[-1].mean())
+            final[f"{basis}_deficit"] = 1 - float(fully_funded(ratios[-1]))
+        return Outcome(
+            describe(strategy),
+            strategy,
+            figures,
+            criteria.risk_of(figures),
+            criteria.reward_of(figures),
+            criteria.allows(figures),
+            final,
+            float(paths.run_out[-1]),
+        )
+
+
+def _hedged(strategy: Strategy, hedge_ratio: float) -> Strategy:
+    """With this hedge all along its glide path."""
+    glide = strategy.glide and replace(strategy.glide, hedge_ratio=hedge_ratio)
+    return Strategy(strategy.mix, hedge_ratio, glide)
+
+
+def _key(strategy: Strategy) -> object:
+    mix = frozenset((name, round(share, 12)) for name, share in strategy.mix.items() if share)
+    return mix, strategy.hedge_ratio, repr(strategy.glide)

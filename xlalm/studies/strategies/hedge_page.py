@@ -1,0 +1,151 @@
+"""Risk against the hedge ratio, and the least risky hedge for each mix."""
+
+import numpy as np
+
+from xlalm.rules.projection.measures import standard_error
+from xlalm.rules.projection.strategy import bond_share
+from xlalm.sheets import units
+from xlalm.sheets.charts import Axis, Chart, Series
+from xlalm.sheets.report import Column, Page, Table, Value
+from xlalm.studies.projection.statistics import AVERAGED, describe_mix, error_column
+from xlalm.studies.strategies.calculation import Findings, Hedging
+from xlalm.studies.strategies.measures import Measure, measures_of
+from xlalm.text import Text, percent
+
+BOND_SHARE = Column("bond_share", Text("Bonds", "Obligations"), units.WHOLE_PERCENT)
+HEDGE_RATIO = Column("hedge_ratio", Text("Hedge", "Couverture"), units.WHOLE_PERCENT)
+_CHARTED_MIXES = 5
+_FINAL_COLUMNS = [
+    Column(key, label, units.PERCENT)
+    for key, label in {
+        "funded_mean": Text("Mean funded ratio", "Ratio de provisionnement moyen"),
+        "funded_deficit": Text("Chance of a funding deficit", "Prob. de déficit de capitalisation"),
+        "solvency_mean": Text("Mean solvency ratio", "Ratio de solvabilité moyen"),
+        "solvency_deficit": Text("Chance of a solvency deficit", "Prob. de déficit de solvabilité"),
+    }.items()
+]
+
+
+def hedge_sentence(hedging: Hedging, risk: Measure) -> Text:
+    best, choice = hedging.best, hedging.choice
+    sentence = Text(
+        "With the current mix, the least risky hedge ratio is {best}",
+        "Avec la répartition actuelle, la couverture la moins risquée est de {best}",
+    )
+    if choice.low < choice.high:
+        sentence += Text(
+            " (the scenarios cannot tell it from {low} to {high})",
+            " (les scénarios ne la distinguent pas de {low} à {high})",
+        )
+    sentence += Text(
+        ": the risk ({label}) is then {risk}, against {unhedged} with no swap.",
+        " : le risque ({label}) est alors de {risk}, contre {unhedged} sans swap.",
+    )
+    return sentence.format(
+        best=percent(best.strategy.hedge_ratio),
+        low=percent(choice.low),
+        high=percent(choice.high),
+        label=risk.label,
+        risk=risk.words(best),
+        unhedged=risk.words(hedging.unhedged),
+    )
+
+
+def hedge_page(findings: Findings) -> Page:
+    _, risk = measures_of(findings)
+    hedgings = findings.hedgings or [findings.own_hedging]
+    chosen = np.linspace(0, len(hedgings) - 1, min(len(hedgings), _CHARTED_MIXES)).round()
+    lines = [
+        (
+            describe_mix(hedging.best.strategy),
+            [risk.of(outcome) for outcome in hedging.outcomes],
+            [outcome.strategy.hedge_ratio for outcome in hedging.outcomes],
+        )
+        for hedging in (hedgings[int(index)] for index in chosen)
+    ]
+    highest = max(hedges[-1] for *_, hedges in lines)
+    chart = Chart(
+        "risk_by_hedge",
+        Text("Risk against the hedge ratio", "Le risque selon le ratio de couverture"),
+        Axis(Text("Hedge ratio", "Ratio de couverture"), units.WHOLE_PERCENT, 0, highest or None),
+        risk.axis([value for _, risks, _ in lines for value in risks]),
+        lines[0][2],
+        [Series(name, risks, x=hedges) for name, risks, hedges in lines],
+        scatter=True,
+        wide=True,
+        rows=22,
+    )
+    tables = [_best_hedges(hedgings, risk)]
+    if hedgings[0].compared:
+        tables.append(_with_and_without(hedgings, findings.setup.fund.liabilities.years))
+    caveat = Text(
+        "The best hedge of an indexed plan depends on how far real yields follow nominal ones. Try "
+        "other values of that setting before you decide. The limits of the Criteria sheet do not "
+        "apply here.",
+        "La meilleure couverture d'un régime indexé dépend de la mesure où les taux réels suivent les "
+        "taux nominaux. Essayez d'autres valeurs de ce paramètre avant de décider. Les limites de la "
+        "feuille Critères ne s'appliquent pas ici.",
+    )
+    return Page(
+        "hedge",
+        Text("Hedge", "Couverture"),
+        Text("The least risky hedge", "La couverture la moins risquée"),
+        hedge_sentence(findings.own_hedging, risk),
+        charts=[chart],
+        tables=tables,
+        notes=[AVERAGED, caveat],
+    )
+
+
+def _best_hedges(hedgings: list[Hedging], risk: Measure) -> Table:
+    share, unit = units.WHOLE_PERCENT, risk.column.unit
+    columns = [
+        BOND_SHARE,
+        Column("hedge_ratio", Text("Best hedge", "Meilleure couverture"), share),
+        Column("hedge_low", Text("Range of doubt: from", "Zone de doute : de"), share),
+        Column("hedge_high", Text("Range of doubt: to", "Zone de doute : à"), share),
+        Column("by_bonds", Text("Hedge from the bonds alone", "Couverture sans swap"), share),
+        Column("risk", Text("Risk at the best hedge", "Risque, meilleure couverture"), unit),
+        Column("unhedged_risk", Text("Risk with no swap", "Risque sans swap"), unit),
+        Column(
+            "gain_error",
+            Text("Standard error of the gap", "Erreur type de l'écart"),
+            error_column(risk.column).unit,
+        ),
+    ]
+    rows: list[list[Value]] = [
+        [
+            bond_share(h.best.strategy.mix),
+            h.best.strategy.hedge_ratio,
+            h.choice.low,
+            h.choice.high,
+            h.by_bonds,
+            risk.of(h.best),
+            risk.of(h.unhedged),
+            standard_error(h.best.risk - h.unhedged.risk),
+        ]
+        for h in hedgings
+    ]
+    note = Text(
+        "The range of doubt holds the hedges whose risk the sampling error cannot tell from the "
+        "least, at about 95% confidence.",
+        "La zone de doute réunit les couvertures dont l'erreur d'échantillonnage ne distingue pas le "
+        "risque du plus faible, à environ 95 % de confiance.",
+    )
+    return Table("best_hedges", Text("By asset mix", "Par répartition"), columns, rows, note)
+
+
+def _with_and_without(hedgings: list[Hedging], years: int) -> Table:
+    rows: list[list[Value]] = [
+        [
+            bond_share(outcome.strategy.mix),
+            outcome.strategy.hedge_ratio,
+            *(outcome.final[column.key] for column in _FINAL_COLUMNS),
+        ]
+        for hedging in hedgings
+        for outcome in (hedging.unhedged, hedging.compared)
+        if outcome
+    ]
+    title = Text("With and without swaps, in year {years}", "Avec et sans swaps, à l'année {years}")
+    columns = [BOND_SHARE, HEDGE_RATIO, *_FINAL_COLUMNS]
+    return Table("swap_comparison", title.format(years=years), columns, rows)

@@ -1,0 +1,149 @@
+"""One page for the pension committee."""
+
+from xlalm.rules.projection.measures import standard_error
+from xlalm.sheets import units
+from xlalm.sheets.report import Column, Page, Table, Value
+from xlalm.studies.projection.outlook_page import outlook_sentence
+from xlalm.studies.projection.statistics import AVERAGED, STATISTIC_COLUMNS
+from xlalm.studies.strategies.calculation import Findings, Outcome
+from xlalm.studies.strategies.hedge_page import hedge_sentence
+from xlalm.studies.strategies.measures import CURRENT, frontier_chart, measures_of
+from xlalm.text import Text, percent
+
+_CHART_ROWS = 18
+
+
+def summary_page(findings: Findings) -> Page:
+    outlook, setup = findings.outlook, findings.setup
+    reward, risk = measures_of(findings)
+    today = Text(
+        "The plan is {funded} funded on a going-concern basis and {solvent} solvent. ",
+        "Le régime est provisionné à {funded} en capitalisation et solvable à {solvent}. ",
+    ).format(
+        funded=percent(outlook.means["funded_ratio"][0], 0),
+        solvent=percent(outlook.means["solvency_ratio"][0], 0),
+    )
+    answer = today + outlook_sentence(outlook) + " " + hedge_sentence(findings.own_hedging, risk)
+    charts = [
+        *(outlook.chart(name, _CHART_ROWS) for name in ("funded_ratio", "solvency_ratio")),
+        outlook.chart(outlook.contributions, _CHART_ROWS),
+        frontier_chart(findings, _CHART_ROWS),
+    ]
+    meaning = Text(
+        "Reward: {reward}. Risk: {risk}. For the current strategy their standard errors are "
+        "{reward_error} and {risk_error}.",
+        "Récompense : {reward}. Risque : {risk}. Pour la stratégie actuelle, leurs erreurs types sont "
+        "de {reward_error} et de {risk_error}.",
+    ).format(
+        reward=reward.label,
+        risk=risk.label,
+        reward_error=reward.error_words(standard_error(findings.current.reward)),
+        risk_error=risk.error_words(standard_error(findings.current.risk)),
+    )
+    return Page(
+        "summary",
+        Text("Summary", "Sommaire"),
+        Text("Summary for the pension committee", "Sommaire pour le comité de retraite"),
+        answer,
+        _position(findings),
+        charts,
+        [_alternatives(findings, meaning)],
+        [AVERAGED, setup.basis],
+        one_page=True,
+    )
+
+
+def _position(findings: Findings) -> Table:
+    fund, outlook = findings.setup.fund, findings.outlook
+    assets, amounts = fund.opening()
+    at_horizon = {
+        "median": Text("Median in year {n}", "Médiane à l'année {n}"),
+        "p5": Text("Bad case in year {n} (5%)", "Cas défavorable à l'année {n} (5 %)"),
+        "deficit": Text("Chance of deficit in year {n}", "Prob. de déficit à l'année {n}"),
+    }
+    columns = [
+        Column("basis", Text("Basis", "Base")),
+        Column("assets", Text("Assets", "Actif"), units.MONEY),
+        Column("liability", Text("Liability", "Passif"), units.MONEY),
+        Column("surplus", Text("Surplus or deficit", "Excédent ou déficit"), units.MONEY),
+        Column("ratio", Text("Ratio today", "Ratio actuel"), units.PERCENT),
+        *(
+            Column(key, label.format(n=outlook.years), units.WHOLE_PERCENT)
+            for key, label in at_horizon.items()
+        ),
+    ]
+    net = max(assets[0] - fund.liabilities.windup_expenses, 0.0)
+    bases = (
+        (
+            Text("Going concern", "Capitalisation"),
+            assets[0],
+            amounts.going_concern[0],
+            "funded_ratio",
+        ),
+        (
+            Text("Solvency, after wind-up expenses", "Solvabilité, après frais de terminaison"),
+            net,
+            amounts.solvency[0],
+            "solvency_ratio",
+        ),
+    )
+    rows: list[list[Value]] = [
+        [
+            *(label, held, owed, held - owed, outlook.means[ratio][0]),
+            *outlook.percentiles[ratio][[2, 0], -1],
+            outlook.deficits[ratio][-1],
+        ]
+        for label, held, owed, ratio in bases
+    ]
+    return Table("position", Text("The position", "La situation"), columns, rows)
+
+
+def alternatives(findings: Findings) -> list[tuple[Text, Outcome]]:
+    """The current strategy, then those that improve on it and respect the limits."""
+    current, frontier = findings.current, findings.frontier
+    safer = [
+        o for o in frontier if o.reward[0] >= current.reward[0] and o.risk[0] < current.risk[0]
+    ]
+    richer = [
+        o for o in frontier if o.risk[0] <= current.risk[0] and o.reward[0] > current.reward[0]
+    ]
+    rehedged = findings.own_hedging.best
+    is_better = rehedged.allowed and rehedged.risk[0] < current.risk[0]
+    options = (
+        (Text("Same mix, best hedge", "Même répartition"), [rehedged] * bool(is_better)),
+        (Text("As much reward, less risk", "Autant de récompense"), safer[:1]),
+        (Text("No more risk, more reward", "Pas plus de risque"), richer[-1:]),
+        (Text("Least risk", "Risque minimal"), frontier[:1]),
+        (Text("Most reward", "Récompense maximale"), frontier[-1:]),
+    )
+    chosen = {id(current.figures): (CURRENT, current)}
+    for why, outcomes in options:
+        for outcome in outcomes:
+            chosen.setdefault(id(outcome.figures), (why, outcome))
+    return list(chosen.values())
+
+
+def _alternatives(findings: Findings, note: Text) -> Table:
+    reward, risk = measures_of(findings)
+    employer = "employer" if "employer_mean" in findings.current.figures else "employer_amount"
+    keys = ("funded_p5", "solvency_p5", "funded_above", f"{employer}_mean", f"{employer}_p95")
+    columns = [
+        Column("strategy", Text("Strategy", "Stratégie")),
+        reward.column,
+        risk.column,
+        *(STATISTIC_COLUMNS[key] for key in keys),
+    ]
+    rows: list[list[Value]] = [
+        [
+            why + Text(": ", " : ") + outcome.name,
+            reward.of(outcome),
+            risk.of(outcome),
+            *(outcome.figures[key][0] for key in keys),
+        ]
+        for why, outcome in alternatives(findings)
+    ]
+    title = Text(
+        "The current strategy beside the best alternatives",
+        "La stratégie actuelle et les meilleures solutions de rechange",
+    )
+    return Table("alternatives", title, columns, rows, note)
