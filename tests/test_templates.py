@@ -8,13 +8,11 @@ import openpyxl
 import pytest
 
 from tests.support.libreoffice import resave
-from tests.support.templates import NAMES, fingerprints, quick
+from tests.support.templates import NAMES, fingerprints, inputs_only, quick
 from tests.support.workbooks import assert_same_blocks, blocks, edited, figures
 from xlalm import pipeline, publishing, reference
 from xlalm.sheets.book import TABLE_MARK
 from xlalm.sheets.files import read_book
-from xlalm.studies import find_study
-from xlalm.templates import find_template
 
 ROOT = Path(__file__).parents[1]
 ENGLISH = re.compile(r"\b(the|of|and|with|from|year|years|rate|members?)\b", re.IGNORECASE)
@@ -77,15 +75,10 @@ def test_results_run_again_in_french_give_the_same_figures_and_no_english(
 
 
 @every_template
-def test_survives_rearranging_formulas_and_libreoffice(name, template_file, tmp_path):
-    original = template_file(name, **quick(name))
-    tables = {
-        t.title.en for study in find_template(name).studies for t in find_study(study).form.tables
-    }
+def test_survives_rearranging_formulas_and_libreoffice(name, tmp_path):
+    original = inputs_only(name, tmp_path / "clean.xlsx")
     with edited(original, tmp_path / "moved.xlsx") as book:
-        inputs = [
-            s for s in book if s.title in tables or any(c.value == "Key" for c in s["E"][:60])
-        ]
+        inputs = list(book)
         own = book.create_sheet("My notes", 0)
         own.append(["Setting", "Value", 2])
         own.append(["Horizon", 99])

@@ -1,7 +1,10 @@
 """What the tests of every template share."""
 
-from xlalm import pipeline
+from datetime import datetime
+
+from xlalm import pipeline, publishing
 from xlalm.sheets.files import read_book
+from xlalm.sheets.results import Results
 from xlalm.studies import find_study
 from xlalm.templates import all_templates, find_template
 
@@ -13,6 +16,14 @@ def quick(name):
     studies = map(find_study, find_template(name).studies)
     simulates = any(field.key == "scenarios" for study in studies for field in study.form.fields)
     return {"scenarios": 2_000} if simulates else {}
+
+
+def inputs_only(name, path):
+    """The template's input sheets alone, which is quicker than running it."""
+    checked = pipeline.check(find_template(name).book("en"))
+    unrun = Results(checked.book, checked.general, checked.inputs, [], [], "en", datetime.now())
+    publishing.save_results(unrun, path)
+    return path
 
 
 def fingerprints(path):
