@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from xlalm.life.ages import whole
+from xlalm.life.ages import cohort_of, whole
 from xlalm.plan.assumptions import Plan
-from xlalm.plan.members import ACTIVE, Members, distinct, joined, on_whole_ages
+from xlalm.plan.members import ACTIVE, Members, distinct, joined, merged, on_whole_ages
 
 # Beyond this many rows, active members of one age with like service and pay become one row.
 MOST_ACTIVE_ROWS = 4_000
@@ -12,7 +12,10 @@ PAY_BAND, SERVICE_BAND = 0.15, 2
 
 
 def model_points(plan: Plan) -> Plan:
-    members = on_whole_ages(plan.members)
+    """Each member is shared between the two nearest whole ages, born when those ages imply."""
+    members, year = on_whole_ages(plan.members), plan.year + plan.elapsed
+    births = cohort_of(members.age, year), cohort_of(members.spouse_age, year)
+    members = merged(members.changed(cohort=births[0], spouse_cohort=births[1]))
     is_active = members.status == ACTIVE
     if is_active.sum() > MOST_ACTIVE_ROWS:
         select_years = len(plan.assumptions.select_termination)
