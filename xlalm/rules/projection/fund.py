@@ -190,11 +190,10 @@ class Fund:
 
     def _position(self, year: int, assets: Floats, amounts: Amounts) -> Position:
         liabilities = self.liabilities
-        interest = liabilities.mid_year_interest[year]
-        base, loaded = amounts.going_concern, liabilities.normal_cost[year] * interest
-        cost = loaded
+        cost, unindexed_cost = liabilities.mid_year_costs[:, year]
+        base, loaded = amounts.going_concern, cost
         if not self.terms.regime.pfad_on_indexation:
-            base, loaded = amounts.unindexed, liabilities.unindexed_cost[year] * interest
+            base, loaded = amounts.unindexed, unindexed_cost
         return Position(
             assets,
             amounts.going_concern,

@@ -86,8 +86,10 @@ class Liabilities:
         return self.amounts[:, Amounts._fields.index("going_concern")]
 
     @cached_property
-    def mid_year_interest(self) -> Floats:
-        return np.sqrt(1 + self.going_concern_rate)
+    def mid_year_costs(self) -> Floats:
+        """The normal cost as paid at mid-year, then the same without future indexation."""
+        costs = np.array([self.normal_cost, self.unindexed_cost])
+        return np.asarray(costs * np.sqrt(1 + self.going_concern_rate))
 
     @cached_property
     def returns(self) -> Floats:

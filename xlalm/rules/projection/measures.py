@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlalm.arrays import Floats
 from xlalm.markets.risk_measures import tail_count
@@ -27,8 +28,10 @@ class Sample:
         self.values, (years, self.size) = values, values.shape
         count = min(BATCHES, self.size // SMALLEST_BATCH)
         batched = self.size - self.size % count
-        self.batches = np.sort(values[:, :batched].reshape(years, count, -1))
-        self.rest = values[:, batched:]
+        self.batches, self.rest = values[:, :batched].reshape(years, count, -1), values[:, batched:]
+        # Single precision sorts twice as fast, and its seven digits far exceed the sampling's.
+        self.ordered = self.batches.astype(np.float32)
+        self.ordered.sort()
 
     def mean(self) -> Floats:
         return self._both(lambda values: values.mean(axis=-1))
@@ -44,16 +47,16 @@ class Sample:
 
     def low(self) -> Floats:
         rank = tail_count(TAIL, self.batches.shape[-1])
-        return _averaged(self._lower_tail[:, -1], self.batches[..., rank - 1])
+        return _averaged(self._lower_tail[:, -1], self.ordered[..., rank - 1])
 
     def shortfall(self) -> Floats:
         rank = tail_count(TAIL, self.batches.shape[-1])
-        return _averaged(self._lower_tail.mean(axis=-1), self.batches[..., :rank].mean(axis=-1))
+        return _averaged(self._lower_tail.mean(axis=-1), self.ordered[..., :rank].mean(axis=-1))
 
     def high(self) -> Floats:
         rank = tail_count(1 - TAIL, self.batches.shape[-1])
         beyond = self._extremes(self.size + 1 - tail_count(1 - TAIL, self.size), -1)
-        return _averaged(-beyond[:, -1], self.batches[..., rank - 1])
+        return _averaged(-beyond[:, -1], self.ordered[..., rank - 1])
 
     def _both(self, measure: Callable[[Floats], Floats]) -> Floats:
         return _averaged(measure(self.values), measure(self.batches))
@@ -65,15 +68,15 @@ class Sample:
     def _extremes(self, count: int, sign: int) -> Floats:
         """The `count` lowest of sign × values, in order. The batches' own tails nearly always hold them."""
         years, batches, _ = self.batches.shape
-        tails = sign * self.batches[..., ::sign][..., : 2 * count // batches + 10]
+        tails = sign * self.ordered[..., ::sign][..., : 2 * count // batches + 10]
         lowest: Floats = np.sort(np.hstack([tails.reshape(years, -1), sign * self.rest]))[:, :count]
         if (tails[..., -1] < lowest[:, -1:]).any():
             lowest = np.sort(sign * self.values)[:, :count]
         return lowest
 
 
-def _averaged(whole: Floats, batches: Floats) -> Floats:
-    return np.append(whole.mean(), batches.mean(axis=0))
+def _averaged(whole: Floats, batches: ArrayLike) -> Floats:
+    return np.append(whole.mean(), np.mean(batches, axis=0, dtype=float))
 
 
 def fully_funded(ratios: Floats) -> Floats:

@@ -116,7 +116,7 @@ def _wound_up_today(plan: Plan, basis: SolvencyBasis) -> WindUp:
         return windup
     labels = len(labelled(plan)[0])
     prices = Prices(basis, plan.provisions, np.zeros((2, 2, 2, 1)))
-    rough, _, _ = windup.value(np.ones((labels, 1)), prices, np.ones((1, labels)))
+    rough, _, _ = windup.value(np.ones((labels, 1)), prices)
     return replace(windup, scale=float(solvency_values(plan, basis).sum() / rough.item()))
 
 

@@ -45,7 +45,10 @@ class Revaluation:
                 rolled[time - 1], paid[time - 1] = windup.a_year_later(earlier, prices, *increases)
             earlier = earned = growth.factors(stage.histories)
             parts = _parts(stage, cohorts)
-            solvency, falls, solvency_rate[time] = stage.windup.value(earned, prices, parts)
+            solvency, falls = np.empty((2, len(parts), size))
+            solvency[0], falls[0], solvency_rate[time] = stage.windup.value(earned, prices)
+            if cohorts:
+                solvency[1:], falls[1:] = stage.windup.in_payment(earned, prices, parts[1:])
 
             projected = growth.factors(stage.histories, membership.plan.assumptions.projected)
             rate = None if course.discount is None or not time else course.discount[time]

@@ -103,22 +103,29 @@ class WindUp:
     parts: tuple[Owed, ...]
     scale: float = 1.0
 
-    def value(self, factors: Floats, prices: Prices, sums: Floats) -> tuple[Floats, Floats, Floats]:
-        """The liability and its dollar duration, for each row of `sums` over the labels; and the
-        interest rate of the first ten years, weighted by liability.
-        """
-        values, falls = np.zeros((2, len(sums), factors.shape[1]))
-        interest = np.zeros(factors.shape[1])
+    def value(self, factors: Floats, prices: Prices) -> tuple[Floats, Floats, Floats]:
+        """The liability, its dollar duration, and its first ten years' rate weighted by liability."""
+        value, fall, interest = np.zeros((3, factors.shape[1]))
         for owed in self.parts:
-            pricing, adding = prices.of(owed.route), sums[:, owed.label]
-            scale = pricing.until_start(owed.wait, owed.indexed_years)
-            scale *= factors[owed.label]
-            value, fall = owed.now @ pricing.discount.values, owed.now @ pricing.discount.falls()
-            total = adding @ np.multiply(value, scale, out=value)
-            values += total
-            falls += adding @ np.multiply(fall, scale, out=fall)
-            interest += total[0] * pricing.interest[0]
-        return self.scale * values, self.scale * falls, interest / values[0]
+            pricing = prices.of(owed.route)
+            growth = pricing.until_start(owed.wait, owed.indexed_years)
+            growth *= factors[owed.label]
+            payments = owed.now.T @ growth
+            part = _total(payments, pricing.discount.values)
+            value += part
+            fall += _total(payments, pricing.discount.falls())
+            interest += part * pricing.interest[0]
+        return self.scale * value, self.scale * fall, interest / value
+
+    def in_payment(self, factors: Floats, prices: Prices, cohorts: Floats) -> tuple[Floats, Floats]:
+        """The liability and dollar duration of `cohorts`, which mark labels of pensions in payment."""
+        values, falls = np.zeros((2, len(cohorts), factors.shape[1]))
+        for owed in self.parts:
+            rows = cohorts.any(axis=0)[owed.label]
+            label, discount = owed.label[rows], prices.of(owed.route).discount
+            values += cohorts[:, label] @ (factors[label] * (owed.now[rows] @ discount.values))
+            falls += cohorts[:, label] @ (factors[label] * (owed.now[rows] @ discount.falls()))
+        return self.scale * values, self.scale * falls
 
     def a_year_later(
         self, factors: Floats, prices: Prices, inflation: Floats, wages: Floats
@@ -128,16 +135,22 @@ class WindUp:
         deferred = np.log1p(prices.rules.deferred_indexation.rate(inflation, wages))
         value, paid = np.zeros((2, factors.shape[1]))
         for owed in self.parts:
-            pricing, part = prices.of(owed.route), np.minimum(owed.indexed_years, 1.0)
+            pricing = prices.of(owed.route)
             paid += np.bincount(owed.label, owed.first_year, len(factors)) @ factors
-            each = pricing.until_start(np.maximum(owed.wait - 1, 0.0), owed.indexed_years - part)
-            each *= factors[owed.label]
-            each *= owed.later @ pricing.discount.values
-            started = owed.wait == 0
-            value += in_payment * (started @ each)
-            for share in np.unique(part[~started]):
-                value += np.exp(share * deferred) * ((~started & (part == share)) @ each)
+            first, row = distinct(owed.wait, owed.indexed_years)
+            wait, years = owed.wait[first], owed.indexed_years[first]
+            part = np.minimum(years, 1.0)
+            growth = pricing.until_start(np.maximum(wait - 1, 0.0), years - part)
+            growth *= np.where(wait[:, None] == 0, in_payment, np.exp(part[:, None] * deferred))
+            growth = growth[row]
+            growth *= factors[owed.label]
+            value += _total(owed.later.T @ growth, pricing.discount.values)
         return self.scale * value, self.scale * paid
+
+
+def _total(payments: Floats, discounts: Floats) -> Floats:
+    total: Floats = np.einsum("ps,ps->s", payments, discounts)
+    return total
 
 
 def claims_by_kind(plan: Plan, basis: SolvencyBasis) -> list[Claim]:

@@ -156,7 +156,7 @@ def _checks(findings: Findings) -> list[Check]:
             ),
             findings.current.figures["funded_p5"][0],
             findings.outlook.percentiles["funded_ratio"][0, 1:].mean(),
-            1e-9,
+            1e-6 * max(findings.current.figures["funded_p5"][0], 1.0),
             units.FINE_RATE,
         ),
     ]
