@@ -125,7 +125,8 @@ def surpluses(cases: Sequence[Case], block: Block) -> Surpluses:
         return list(found.values())
 
     for same_economy in alike(range(len(cases)), lambda case: id(case.economy)):
-        paths = _paths(cases[same_economy[0]], block, years)
+        needed = max(cases[number].years for number in same_economy)
+        paths = _paths(cases[same_economy[0]], block, needed)
         for same_flows in alike(same_economy, lambda case: (case.groups, case.population)):
             case = cases[same_flows[0]]
             mortality = deviations[case.population] if case.population else None

@@ -1,0 +1,361 @@
+"""The pages on the capital itself: the base case, the cases compared, and the sources of risk."""
+
+import math
+
+import numpy as np
+
+from xlalm.markets.risk_measures import Estimate
+from xlalm.sheets import units
+from xlalm.sheets.charts import BLUE, GOLD, NAVY, ORANGE, Axis, Chart, Series
+from xlalm.sheets.kinds import Term
+from xlalm.sheets.report import Column, Page, Table, Value, key_figures
+from xlalm.sheets.values import Inputs
+from xlalm.statistics import chance_error
+from xlalm.studies.economic_capital import inputs as fields
+from xlalm.studies.economic_capital.calculation import Findings, Measures, rate_for
+from xlalm.studies.economy import ECONOMY, economy_name
+from xlalm.studies.economy.variables import term_of
+from xlalm.text import Text, join, money, number, percent, same
+
+_CHARTED_CASES, _BINS = 25, 40
+_CASE = Column("case", fields.NAME.label)
+_LEVEL = Column("level", Text("Percentile", "Centile"), units.PERCENT_AS_TYPED)
+_CAPITAL = Text("Economic capital", "Capital économique")
+_MEDIAN = Text("Median final surplus", "Excédent final médian")
+_SHORTFALL = Text("Chance that the fund runs short", "Probabilité d'insuffisance de la caisse")
+_MEASURES = [
+    Column(name + suffix, label + words, unit)
+    for name, label in (("var", same("VaR")), ("es", Text("ES", "ECU")))
+    for suffix, words, unit in (
+        ("", same(""), units.PERCENT),
+        ("_error", Text(": standard error", " : erreur type"), units.RATE),
+        ("_low", Text(": low", " : borne inf."), units.PERCENT),
+        ("_high", Text(": high", " : borne sup."), units.PERCENT),
+    )
+]
+_MEASURES_NOTE = Text(
+    "VaR is the final surplus at the percentile, and ES (expected shortfall) its mean up to there. Low "
+    "and high bound a 95% confidence interval for sampling noise, not for the model's error.",
+    "La VaR est l'excédent final au centile donné, et l'ECU (espérance conditionnelle unilatérale), sa "
+    "moyenne jusqu'à ce centile. Les bornes forment un intervalle de confiance à 95 % du bruit "
+    "d'échantillonnage, et non de l'erreur du modèle.",
+)
+
+
+def share_of(inputs: Inputs) -> Text:
+    if inputs[fields.BASE] == "assets":
+        return Text("of assets", "de l'actif")
+    return Text("of the liability", "du passif")
+
+
+def surplus_axis(inputs: Inputs) -> Axis:
+    title = Text("Final surplus, as a share ", "Excédent final, en proportion ") + share_of(inputs)
+    return Axis(title, units.WHOLE_PERCENT)
+
+
+def _capital(measures: Measures, tail: float) -> float:
+    return max(-measures[tail][0].value, 0.0)
+
+
+def _cells(pair: tuple[Estimate, Estimate]) -> list[Value]:
+    return [figure for e in pair for figure in (e.value, e.error, e.low, e.high)]
+
+
+def capital_page(inputs: Inputs, findings: Findings) -> Page:
+    measures, tail, shortfall = findings.measures[0], findings.tail, findings.shortfalls[0]
+    capital, median = _capital(measures, tail), measures[0.5][0]
+    error = measures[tail][0].error if measures[tail][0].low < 0 else 0.0
+    words = {
+        "confidence": percent(1 - tail),
+        "amount": money(float(f"{capital * findings.base:.3g}")),
+        "capital": percent(capital, 0),
+        "base": share_of(inputs),
+        "shortfall": percent(shortfall, 0 if 0.01 < shortfall < 0.99 else 2),
+        "median": percent(median.value, 0),
+    }
+    needed = Text(
+        "To pay every benefit of the present members with {confidence} confidence, the fund needs "
+        "{amount} more today: {capital} {base}. Without it, the fund runs short in {shortfall} of "
+        "scenarios.",
+        "Pour verser toutes les prestations des participants actuels au niveau de confiance de "
+        "{confidence}, il faut ajouter aujourd'hui {amount} à la caisse, soit {capital} {base}. Sans "
+        "cet ajout, elle est insuffisante dans {shortfall} des scénarios.",
+    )
+    enough = Text(
+        "The fund pays every benefit of the present members with {confidence} confidence, and needs no "
+        "more capital.",
+        "La caisse verse toutes les prestations des participants actuels au niveau de confiance de "
+        "{confidence}, sans capital supplémentaire.",
+    )
+    typical = Text(
+        " The median final surplus is worth {median} {base}.",
+        " L'excédent final médian vaut {median} {base}.",
+    )
+    in_share = Text(", as a share ", ", en proportion ") + share_of(inputs)
+    rows: list[tuple[Term, units.Unit, float | None, float | None]] = [
+        (Term("capital", _CAPITAL + in_share), units.PERCENT, capital, error),
+        (
+            Term("capital_amount", _CAPITAL + " ($)"),
+            units.MONEY,
+            capital * findings.base,
+            error * findings.base,
+        ),
+        (Term("median", _MEDIAN + in_share), units.PERCENT, median.value, median.error),
+        (
+            Term("shortfall", _SHORTFALL),
+            units.PERCENT,
+            shortfall,
+            chance_error(shortfall, findings.values.size),
+        ),
+    ]
+    if (break_even := findings.break_even) is not None:
+        goal = inputs[fields.CONTRIBUTION_CONFIDENCE]
+        rate = rate_for(break_even, goal)
+        label = Text(
+            "Contribution rate for {goal} confidence, with no capital",
+            "Taux de cotisation pour une confiance de {goal}, sans capital",
+        ).format(goal=percent(goal))
+        rows.append((Term("contribution_rate", label), units.PERCENT, rate.value, rate.error))
+    table = Table(
+        "base_case",
+        Text("Final surplus", "Excédent final") + in_share,
+        [_LEVEL, *_MEASURES],
+        [[level, *_cells(pair)] for level, pair in measures.items()],
+        _MEASURES_NOTE,
+    )
+    method = Text(
+        "The final surplus is what is left after the last death, discounted to today at the fund's own "
+        "returns; a negative one is a shortfall. The members keep earning benefits, nobody joins, and "
+        "neither the contributions nor the mix react to events. From {count} scenarios.",
+        "L'excédent final est ce qui reste après le dernier décès, actualisé aux rendements de la "
+        "caisse; négatif, c'est une insuffisance. Les participants continuent d'acquérir des droits, "
+        "personne n'adhère, et ni les cotisations ni la répartition ne réagissent aux événements. "
+        "D'après {count} scénarios.",
+    ).format(count=number(findings.values.size))
+    return Page(
+        "capital",
+        same("Capital"),
+        _CAPITAL,
+        ((needed if capital else enough) + typical).format(**words),
+        key_figures("key_figures", rows),
+        [_histogram(inputs, findings)],
+        [table],
+        [method],
+    )
+
+
+def _histogram(inputs: Inputs, findings: Findings) -> Chart:
+    values, at_risk = findings.values, findings.measures[0][findings.tail][0].value
+    low, high = np.quantile(values, [findings.tail / 3, 0.999])
+    rough = max((high - low) / _BINS, 0.01)
+    power = 10 ** math.floor(math.log10(rough))
+    width = next(step * power for step in (1, 2, 5, 10) if step * power >= rough)
+    # Each bar is centred on a round figure. The two end bars also hold all that lies beyond them.
+    first, last = round(low / width), round(high / width)
+    bins = np.clip(np.round(values / width), first, last).astype(np.int64) - first
+    worst = Text("The worst {tail}", "Les pires {tail}").format(tail=percent(findings.tail))
+    in_tail = values <= at_risk
+    series = [
+        Series(
+            name, np.bincount(bins[flags], minlength=last - first + 1) / values.size, "bar", colour
+        )
+        for name, flags, colour in (
+            (worst, in_tail, ORANGE),
+            (Text("Shortfall", "Insuffisance"), ~in_tail & (values < 0), GOLD),
+            (Text("Surplus", "Excédent"), ~in_tail & (values >= 0), NAVY),
+        )
+    ]
+    return Chart(
+        "distribution",
+        Text("Distribution of the final surplus", "Distribution de l'excédent final"),
+        surplus_axis(inputs),
+        Axis(Text("Share of scenarios", "Proportion des scénarios"), units.WHOLE_PERCENT),
+        np.arange(first, last + 1) * float(width),
+        series,
+        wide=True,
+    )
+
+
+def cases_page(inputs: Inputs, findings: Findings) -> Page:
+    cases, tail = findings.cases, findings.tail
+    capitals = [_capital(measures, tail) for measures in findings.measures]
+    least, most = int(np.argmin(capitals)), int(np.argmax(capitals))
+    answer = Text(
+        "The base case needs capital of {capital} {base}.",
+        "Le cas de base exige un capital de {capital} {base}.",
+    ).format(capital=percent(capitals[0], 0), base=share_of(inputs))
+    spread = Text(
+        ' Across the cases, it runs from {low} ("{least}") to {high} ("{most}").',
+        " Selon les cas, il va de {low} (« {least} ») à {high} (« {most} »).",
+    ).format(
+        low=percent(capitals[least], 0),
+        least=cases[least].name,
+        high=percent(capitals[most], 0),
+        most=cases[most].name,
+    )
+    invitation = Text(
+        " Add rows to the sheet {sheet} to compare other cases.",
+        " Ajoutez des lignes à la feuille {sheet} pour comparer d'autres cas.",
+    ).format(sheet=fields.CASES.title)
+    charted = findings.measures[:_CHARTED_CASES]
+    title = Text("Final surplus by case", "Excédent final selon le cas")
+    if len(charted) < len(cases):
+        title += Text(" (first {n} cases)", " ({n} premiers cas)").format(n=len(charted))
+    chart = Chart(
+        "cases",
+        title,
+        Axis(same(""), units.TEXT),
+        surplus_axis(inputs),
+        [one.name for one in cases[:_CHARTED_CASES]],
+        [
+            Series(_at(level), [measures[level][0].value for measures in charted], "bar", colour)
+            for level, colour in ((0.5, NAVY), (0.1, BLUE), (tail, ORANGE))
+        ],
+        horizontal=True,
+        clustered=True,
+        wide=True,
+        rows=22,
+    )
+    summary = Table(
+        "cases",
+        Text("The cases", "Les cas"),
+        [
+            _CASE,
+            Column("capital", _CAPITAL, units.PERCENT),
+            Column("shortfall", _SHORTFALL, units.PERCENT),
+            Column("contribution_rate", fields.CONTRIBUTION_RATE.label, units.RATE),
+            Column("deficit_years", fields.DEFICIT_YEARS.label, units.COUNT),
+            Column("deficit_payment", Text("Yearly payment", "Versement annuel"), units.MONEY),
+            Column("equity_share", fields.EQUITY_SHARE.label, units.PERCENT),
+            Column("economy", ECONOMY.label),
+            Column("longevity", fields.LONGEVITY.label),
+            Column("mortality", fields.CASE_MORTALITY.label),
+        ],
+        [
+            [
+                one.name,
+                capital,
+                shortfall,
+                one.case.contribution_rate,
+                one.case.deficit_years,
+                float(one.case.deficit_payments.max(initial=0.0)),
+                dict(one.case.mix.shares).get("equities", 0.0),
+                Term(one.settings[ECONOMY], economy_name(one.settings)),
+                fields.LONGEVITIES.terms[one.settings[fields.LONGEVITY]],
+                one.plan.assumptions.mortality.name,
+            ]
+            for one, capital, shortfall in zip(cases, capitals, findings.shortfalls, strict=True)
+        ],
+    )
+    table = Table(
+        "capital",
+        surplus_axis(inputs).title,
+        [_CASE, _LEVEL, *_MEASURES],
+        [
+            [one.name, level, *_cells(pair)]
+            for one, measures in zip(cases, findings.measures, strict=True)
+            for level, pair in measures.items()
+        ],
+        _MEASURES_NOTE,
+    )
+    held = (term_of(name).label + " " + percent(share) for name, share in cases[0].case.mix.shares)
+    notes = [
+        Text("The base case holds: ", "Répartition du cas de base : ") + join(held) + ".",
+        Text(
+            "Cases with the same economy share their scenarios, so their differences are more precise "
+            "than each figure.",
+            "Les cas de même économie partagent leurs scénarios; leurs écarts sont donc plus précis "
+            "que chaque résultat.",
+        ),
+    ]
+    return Page(
+        "cases",
+        Text("Capital by case", "Capital par cas"),
+        Text("Economic capital by case", "Capital économique selon le cas"),
+        answer + (spread if len(cases) > 1 else invitation),
+        None,
+        [chart],
+        [summary, table],
+        notes,
+    )
+
+
+def _at(level: float) -> Text:
+    return Text("VaR at {level}", "VaR à {level}").format(level=percent(level))
+
+
+def risks_page(inputs: Inputs, findings: Findings) -> Page:
+    tail = findings.tail
+    sources = [
+        (
+            Term("economic", Text("Economic risk alone", "Risque économique seul")),
+            findings.economic,
+        ),
+        (
+            Term("longevity", Text("Longevity risk alone", "Risque de longévité seul")),
+            findings.longevity,
+        ),
+        (Term("both", Text("Both together", "Les deux ensemble")), findings.measures[0]),
+    ]
+    rows: list[list[Value]] = []
+    risks = []
+    for term, measures in sources:
+        median, at_risk = measures[0.5][0], measures[tail][0]
+        risks.append(median.value - at_risk.value)
+        error = math.hypot(median.error, at_risk.error)
+        rows.append([term, median.value, at_risk.value, risks[-1], error])
+    economic, longevity, both = risks
+    benefit = Term("diversification", same("Diversification"))
+    rows.insert(2, [benefit, None, None, both - economic - longevity, None])
+    answer = Text(
+        "From the median to the worst {tail} of scenarios, the final surplus falls by {both} {base}. "
+        "Economic risk alone would make it fall by {economic}, and longevity risk alone by {longevity}.",
+        "De la médiane aux pires {tail} des scénarios, l'excédent final baisse de {both} {base}. Le "
+        "risque économique seul le ferait baisser de {economic}, et le risque de longévité seul, de "
+        "{longevity}.",
+    ).format(
+        tail=percent(tail),
+        base=share_of(inputs),
+        both=percent(both, 1),
+        economic=percent(economic, 1),
+        longevity=percent(longevity, 1),
+    )
+    risk = Text("Median less VaR", "Médiane moins VaR")
+    title = Text("Sources of risk", "Sources de risque")
+    chart = Chart(
+        "risks",
+        title,
+        Axis(same(""), units.TEXT),
+        Axis(
+            risk + Text(", as a share ", ", en proportion ") + share_of(inputs), units.WHOLE_PERCENT
+        ),
+        [term.label for term, _ in sources],
+        [Series(risk, risks, "bar", NAVY)],
+        horizontal=True,
+        wide=True,
+        rows=14,
+    )
+    table = Table(
+        "risk_split",
+        surplus_axis(inputs).title,
+        [
+            Column("source", same("Source")),
+            Column("median", Text("Median", "Médiane"), units.PERCENT),
+            Column("var", _at(tail), units.PERCENT),
+            Column("risk", risk, units.PERCENT),
+            Column("risk_error", Text("Standard error", "Erreur type"), units.RATE),
+        ],
+        rows,
+        has_total=True,
+    )
+    note = Text(
+        "For economic risk alone, mortality keeps to its central path. For longevity risk alone, "
+        "prices, wages and returns keep to each year's geometric mean. Longevity risk is that of the "
+        "national trend: the chance in a small plan's own deaths, and any error in its table, are extra.",
+        "Pour le risque économique seul, la mortalité suit sa trajectoire centrale. Pour le risque de "
+        "longévité seul, les prix, les salaires et les rendements suivent leur moyenne géométrique de "
+        "chaque année. Le risque de longévité est celui de la tendance nationale : l'aléa des décès "
+        "d'un petit régime et toute erreur dans sa table s'y ajoutent.",
+    )
+    name = Text("Capital by risk", "Capital par risque")
+    return Page("risks", name, title, answer, None, [chart], [table], [note])

@@ -1,0 +1,146 @@
+"""From the workbook to the cases that are run: the base case, then one for each row of the table."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from xlalm.life.mortality import MortalityBasis
+from xlalm.life.stochastic import shipped
+from xlalm.markets.scenarios import Economy
+from xlalm.plan.assumptions import Plan
+from xlalm.plan.capital import Case, Mix
+from xlalm.plan.runoff import Groups, grouped
+from xlalm.plan.valuation import Valuation, value
+from xlalm.sheets.kinds import spell
+from xlalm.sheets.values import Inputs, Record, Values
+from xlalm.studies.annuity_inputs import MORTALITY
+from xlalm.studies.asset_mix_inputs import FEES, asset_mix_of
+from xlalm.studies.economic_capital import inputs as fields
+from xlalm.studies.economy import ECONOMY, economy_from
+from xlalm.studies.mortality_inputs import mortality_basis
+from xlalm.studies.plan import ASSETS, plan_of
+from xlalm.text import Text, join, same
+
+BASE_CASE = Text("Base case", "Cas de base")
+
+
+@dataclass(frozen=True, eq=False)
+class Named:
+    """A case with its name, its settings, and the plan whose members it runs off."""
+
+    name: Text
+    settings: Values
+    plan: Plan
+    case: Case
+
+
+class Cases:
+    """Builds the cases so that those alike share one economy and one set of groups.
+
+    The liability and the normal cost are the valuation's in every case.
+    """
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs, self.plan = inputs, plan_of(inputs)
+        self._economies: dict[str, Economy] = {}
+        self._groups: dict[str, tuple[Plan, Groups]] = {}
+
+    @cached_property
+    def _valuation(self) -> Valuation:
+        return value(self.plan)
+
+    @cached_property
+    def liability(self) -> float:
+        given = self.inputs[fields.LIABILITY]
+        return float(self._valuation.liability.sum()) if given is None else given
+
+    @property
+    def base(self) -> float:
+        """What results are a share of."""
+        return self.inputs[ASSETS] if self.inputs[fields.BASE] == "assets" else self.liability
+
+    def all(self) -> list[Named]:
+        rows = list(self.inputs.rows(fields.CASES))
+        names = _distinct([BASE_CASE, *map(_name, rows)])
+        return [
+            Named(name, settings, self.run_off_plan(settings)[0], self._case(settings))
+            for name, settings in zip(names, settings_of(self.inputs), strict=True)
+        ]
+
+    def run_off_plan(self, settings: Values) -> tuple[Plan, Groups]:
+        basis = self._basis(settings)
+        if basis.name not in self._groups:
+            plan = self.plan.assuming(mortality=basis)
+            self._groups[basis.name] = plan, grouped(plan)
+        return self._groups[basis.name]
+
+    def _basis(self, settings: Values) -> MortalityBasis:
+        if settings[fields.LONGEVITY] == fields.MODEL.key:
+            return shipped.central_basis(settings[fields.POPULATION], math.floor(self.plan.year))
+        return case_mortality(self.inputs, settings)
+
+    def _case(self, settings: Values) -> Case:
+        name, years = settings[ECONOMY], settings[fields.DEFICIT_YEARS]
+        if name not in self._economies:
+            self._economies[name] = economy_from(self.inputs, name)
+        is_shocked = settings[fields.LONGEVITY] != fields.NONE.key
+        rate, assets = settings[fields.CONTRIBUTION_RATE], settings[ASSETS]
+        return Case(
+            self.run_off_plan(settings)[1],
+            self._economies[name],
+            settings[fields.POPULATION] if is_shocked else None,
+            mix_of(self.inputs, settings),
+            assets,
+            self._normal_cost_rate() if rate is None else rate,
+            max(self.liability - assets, 0.0) if years else 0.0,
+            years,
+        )
+
+    def _normal_cost_rate(self) -> float:
+        """Contributions fall `offset` into the year, and so carry interest on the normal cost."""
+        payroll, plan = self._valuation.payroll.sum(), self.plan
+        offset = sum(plan.assumptions.timing.pensions) / len(plan.assumptions.timing.pensions)
+        cost = self._valuation.normal_cost.sum() * plan.growth(plan.assumptions.discount, offset)
+        return float(cost / payroll) if payroll else 0.0
+
+
+def settings_of(inputs: Inputs) -> Iterator[Values]:
+    yield inputs
+    yield from map(inputs.overridden, inputs.rows(fields.CASES))
+
+
+def case_mortality(inputs: Inputs, settings: Values) -> MortalityBasis:
+    """A case may name the user's own rates too, so it reads the workbook's tables."""
+    tables = {table.key: inputs.rows(table) for table in inputs.form.tables}
+    return mortality_basis(Inputs(inputs.form, settings, tables, []), MORTALITY)
+
+
+def mix_of(inputs: Inputs, settings: Values) -> Mix:
+    share = settings[fields.EQUITY_SHARE]
+    shares = (
+        asset_mix_of(inputs) if share is None else {"equities": share, "universe_bonds": 1 - share}
+    )
+    return Mix(tuple(shares.items()), settings[FEES])
+
+
+def _name(row: Record) -> Text:
+    if name := row[fields.NAME]:
+        return same(name)
+    changes = [
+        field.label + " " + Text(*(spell(field.kind, row.get(field.key), s) for s in ("en", "fr")))
+        for field in fields.OVERRIDES
+        if row.get(field.key) is not None
+    ]
+    return join(changes) if changes else BASE_CASE
+
+
+def _distinct(names: list[Text]) -> list[Text]:
+    """A repeated name gets a number, so that each row of the results has one owner."""
+    seen: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        seen[name.en] += 1
+        distinct.append(name if seen[name.en] == 1 else name + f" ({seen[name.en]})")
+    return distinct

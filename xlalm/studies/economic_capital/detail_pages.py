@@ -1,0 +1,205 @@
+"""The contribution rate that reaches a confidence, and two scenarios followed year by year."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from xlalm.arrays import Floats
+from xlalm.plan.capital import Trace
+from xlalm.sheets import units
+from xlalm.sheets.charts import NAVY, ORANGE, Axis, Chart, Series
+from xlalm.sheets.report import STANDARD_ERROR, Column, Page, Table, Value
+from xlalm.sheets.values import Inputs
+from xlalm.studies.economic_capital import inputs as fields
+from xlalm.studies.economic_capital.calculation import Findings, Traced, rate_for
+from xlalm.studies.economic_capital.capital_pages import share_of
+from xlalm.text import Text, number, percent
+
+_CONFIDENCES = (0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
+_CONFIDENCE = Text("Confidence", "Niveau de confiance")
+_YEAR = Text("Year", "Année")
+_RETURN_YEARS = 30
+
+
+def contribution_page(inputs: Inputs, findings: Findings) -> Page:
+    goal, break_even = inputs[fields.CONTRIBUTION_CONFIDENCE], findings.break_even
+    name = Text("Capital by contributions", "Capital par cotisations")
+    title = Text(
+        "The contribution rate for a confidence", "Le taux de cotisation selon la confiance"
+    )
+    label = fields.CONTRIBUTION_RATE.label
+    columns = [
+        Column("confidence", _CONFIDENCE, units.PERCENT_AS_TYPED),
+        Column("contribution_rate", label, units.RATE),
+        Column("standard_error", STANDARD_ERROR, units.RATE),
+    ]
+    if break_even is None:
+        no_pay = Text(
+            "No member has pay left to earn, so no contribution rate changes the outcome.",
+            "Aucun participant n'a de salaire à venir; aucun taux de cotisation ne change le résultat.",
+        )
+        return Page(
+            "contributions",
+            name,
+            title,
+            no_pay,
+            tables=[Table("contributions", label, columns, [])],
+        )
+    levels = sorted({*_CONFIDENCES, goal, inputs[fields.CONFIDENCE]})
+    rates = {level: rate_for(break_even, level) for level in levels}
+    answer = Text(
+        "With no added capital, contributions of {rate} of pay cover every benefit with {goal} "
+        "confidence. The base case's {now} gives {chance}.",
+        "Sans ajout de capital, des cotisations de {rate} des salaires couvrent toutes les prestations "
+        "au niveau de confiance de {goal}. Le taux de {now} du cas de base donne {chance}.",
+    ).format(
+        rate=percent(rates[goal].value, 1),
+        goal=percent(goal),
+        now=percent(findings.cases[0].case.contribution_rate, 1),
+        chance=percent(1 - findings.shortfalls[0], 0),
+    )
+    curve = [rate.value for rate in rates.values()]
+    chosen = Text("Chosen confidence", "Niveau choisi")
+    chart = Chart(
+        "rates",
+        title,
+        Axis(_CONFIDENCE, units.WHOLE_PERCENT, min(levels) * 10 // 1 / 10, 1.0),
+        Axis(label, units.WHOLE_PERCENT),
+        levels,
+        [
+            Series(label, curve, "line", NAVY),
+            Series(chosen, [rates[goal].value], "points", ORANGE, x=[goal]),
+        ],
+        scatter=True,
+        wide=True,
+    )
+    rows = [[level, rate.value, rate.error] for level, rate in rates.items()]
+    note = Text(
+        "The rate is for employer and employees together, on the present members' pay until they leave, "
+        "and comes on top of any deficit payments.",
+        "Le taux vise l'employeur et les participants ensemble, porte sur les salaires des participants "
+        "actuels jusqu'à leur départ et s'ajoute aux versements d'amortissement.",
+    )
+    table = Table("contributions", label, columns, rows)
+    return Page("contributions", name, title, answer, None, [chart], [table], [note])
+
+
+def traces_page(inputs: Inputs, findings: Findings) -> Page:
+    median, tail = findings.traces
+    names = [
+        Text("Median scenario", "Scénario médian"),
+        Text("Scenario at {level}", "Scénario à {level}").format(level=percent(tail.level)),
+    ]
+    years = min(_RETURN_YEARS, len(median.trace.returns))
+
+    def outline(traced: Traced) -> Text:
+        trace = traced.trace
+        earned, prices = (
+            np.expm1(np.log1p(rates[:years]).mean()) for rates in (trace.returns, trace.inflation)
+        )
+        return Text(
+            "the fund earns {earned} a year against inflation of {prices}, and the final surplus is "
+            "{surplus} {base}.",
+            "la caisse rapporte {earned} par an pour une inflation de {prices}, et l'excédent final est "
+            "de {surplus} {base}.",
+        ).format(
+            earned=percent(earned, 1),
+            prices=percent(prices, 1),
+            surplus=percent(trace.surplus / findings.base, 0),
+            base=share_of(inputs),
+        )
+
+    answer = Text(
+        "Over the first {years} years of the median scenario, {median} In the scenario at {level}, {tail}",
+        "Sur les {years} premières années du scénario médian, {median} Dans le scénario à {level}, {tail}",
+    ).format(years=years, median=outline(median), level=percent(tail.level), tail=outline(tail))
+    x = list(range(1, len(median.trace.returns) + 1))
+    flows = Text("Benefits less contributions", "Prestations moins cotisations")
+    left = Text(
+        "Assets less payments so far, valued today", "Actif moins paiements à ce jour, actualisés"
+    )
+    share = Text("Share ", "Proportion ") + share_of(inputs)
+    yearly, base = Text("Yearly rate", "Taux annuel"), findings.base
+
+    def chart(key: str, title: Text, axis: Text, figure: Callable[[Trace], Floats]) -> Chart:
+        series = [
+            Series(name, figure(traced.trace), "line", colour)
+            for name, traced, colour in zip(names, findings.traces, (NAVY, ORANGE), strict=True)
+        ]
+        return Chart(
+            key, title, Axis(_YEAR, units.YEAR), Axis(axis, units.WHOLE_PERCENT), x, series
+        )
+
+    charts = [
+        chart(
+            "flows",
+            flows,
+            share,
+            lambda t: (t.benefits - t.contributions - t.deficit_payments) / base,
+        ),
+        chart(
+            "remaining", left, share, lambda t: (t.assets - np.cumsum(t.outgo * t.discount)) / base
+        ),
+        chart(
+            "returns",
+            Text("The fund's return", "Rendement de la caisse"),
+            yearly,
+            lambda t: t.returns,
+        ),
+        chart("inflation", Text("Inflation", "Inflation"), yearly, lambda t: t.inflation),
+    ]
+    tables = [
+        _table(
+            key, name + Text(" (number {n})", " (numéro {n})").format(n=number(t.number)), t.trace
+        )
+        for key, name, t in zip(
+            ("median_scenario", "tail_scenario"), names, (median, tail), strict=True
+        )
+    ]
+    note = Text(
+        "Each is one scenario among many that end alike. The assets less the total of the last column "
+        "are its final surplus.",
+        "Chacun n'est qu'un scénario parmi d'autres qui finissent de même. L'actif moins le total de la "
+        "dernière colonne donne son excédent final.",
+    )
+    return Page(
+        "traces",
+        Text("Capital scenarios", "Scénarios du capital"),
+        Text("Two scenarios, year by year", "Deux scénarios, année par année"),
+        answer,
+        None,
+        charts,
+        tables,
+        [note],
+    )
+
+
+def _table(key: str, title: Text, trace: Trace) -> Table:
+    amounts = (trace.benefits, trace.contributions, trace.deficit_payments)
+    values = trace.outgo * trace.discount
+    years = range(1, len(values) + 1)
+    figures = trace.returns, trace.inflation, *amounts, trace.discount, values
+    rows: list[list[Value]] = [list(row) for row in zip(years, *figures, strict=True)]
+    totals = [float(amount.sum()) for amount in amounts]
+    rows.append([Text("Total", "Total"), None, None, *totals, None, float(values.sum())])
+    columns = [
+        Column("year", _YEAR, units.YEAR),
+        Column("return", Text("Return", "Rendement"), units.RATE),
+        Column("inflation", Text("Inflation", "Inflation"), units.RATE),
+        Column("benefits", Text("Benefits", "Prestations"), units.MONEY),
+        Column("contributions", Text("Contributions", "Cotisations"), units.MONEY),
+        Column(
+            "deficit_payments", Text("Deficit payments", "Versements d'amortissement"), units.MONEY
+        ),
+        Column(
+            "discount",
+            Text("Discount to the year's start", "Actualisation au début"),
+            units.PROBABILITY,
+        ),
+        Column(
+            "present_value",
+            Text("Net payments, valued today", "Paiements nets actualisés"),
+            units.MONEY,
+        ),
+    ]
+    return Table(key, title, columns, rows, has_total=True)

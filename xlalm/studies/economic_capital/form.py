@@ -1,0 +1,141 @@
+"""The study's form: the plan, the economy and its own settings, with the checks across them."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from xlalm.errors import InputError, Problem
+from xlalm.sheets.declarations import Form
+from xlalm.sheets.values import Inputs
+from xlalm.studies.asset_mix_inputs import ASSET_MIX, ASSET_MIX_CHECKS
+from xlalm.studies.economic_capital import inputs as fields
+from xlalm.studies.economic_capital.cases import Cases, case_mortality, mix_of, settings_of
+from xlalm.studies.economy import (
+    ECONOMY,
+    ECONOMY_CHECKS,
+    ECONOMY_SECTIONS,
+    ECONOMY_TABLES,
+    FILE,
+    economy_from,
+    size_problems,
+)
+from xlalm.studies.plan import ASSETS, PLAN_CHECKS, PLAN_SECTIONS, PLAN_TABLES, plan_of
+from xlalm.studies.simulation_inputs import SCENARIOS
+from xlalm.text import Text, join, number, percent
+
+# Scenarios in the tail: with fewer than the first there is no figure, and than the second, a rough one.
+LEAST_IN_TAIL, ENOUGH_IN_TAIL = 5, 25
+MAX_CASES = 1_000
+
+
+def _scenarios_reach_the_tail(inputs: Inputs) -> Iterator[Problem]:
+    scenarios = inputs[SCENARIOS]
+    for field in (fields.CONFIDENCE, fields.CONTRIBUTION_CONFIDENCE):
+        tail = min(inputs[field], 1 - inputs[field])
+        least, enough = (math.ceil(round(n / tail, 6)) for n in (LEAST_IN_TAIL, ENOUGH_IN_TAIL))
+        if scenarios >= enough:
+            continue
+        too_few = Text(
+            "{count} scenarios cannot support a confidence of {level}. Run at least {least} ({enough} "
+            "for a steady figure), or choose a less extreme confidence.",
+            "{count} scénarios ne suffisent pas pour un niveau de confiance de {level}. Prenez-en au "
+            "moins {least} ({enough} pour un résultat stable) ou choisissez un niveau moins extrême.",
+        )
+        rough = Text(
+            "{count} scenarios give only a rough figure at a confidence of {level}. Run {enough} or more.",
+            "{count} scénarios ne donnent qu'un résultat approximatif au niveau de confiance de "
+            "{level}. Prenez-en au moins {enough}.",
+        )
+        counts = {"count": number(scenarios), "least": number(least), "enough": number(enough)}
+        message = (too_few if scenarios < least else rough).format(
+            level=percent(inputs[field]), **counts
+        )
+        yield inputs.problem(field, message, warning=scenarios >= least)
+
+
+def _has_a_base(inputs: Inputs) -> Iterator[Problem]:
+    field = ASSETS if inputs[fields.BASE] == "assets" else fields.LIABILITY
+    if inputs.get(field.key) == 0:
+        zero = Text(
+            'Results cannot be a share of 0. Enter the amount, or change "{base}".',
+            "Les résultats ne peuvent être rapportés à 0. Saisissez le montant ou changez « {base} ».",
+        )
+        yield inputs.problem(field, zero.format(base=fields.BASE.label))
+
+
+def _mixes_can_be_held(inputs: Inputs) -> Iterator[Problem]:
+    if inputs[fields.EQUITY_SHARE] is None and not inputs.rows(ASSET_MIX):
+        no_mix = Text(
+            "The fund has no mix. Enter an equity share, or fill in the sheet {sheet}.",
+            "La caisse n'a pas de répartition. Saisissez une part en actions ou remplissez la feuille "
+            "{sheet}.",
+        )
+        yield inputs.problem(fields.EQUITY_SHARE, no_mix.format(sheet=ASSET_MIX.title))
+    for row in inputs.rows(fields.CASES):
+        settings = inputs.overridden(row)
+        if settings[ECONOMY] == inputs[ECONOMY]:
+            continue
+        known = economy_from(inputs, settings[ECONOMY]).asset_classes
+        held = mix_of(inputs, settings).shares
+        if lacking := [name for name, share in held if share and name not in known]:
+            absent = Text(
+                "This economy lacks {names}, which the asset mix holds. Give the case an equity share.",
+                "Cette économie n'a pas {names}, que contient la répartition de l'actif. Donnez au cas "
+                "une part en actions.",
+            )
+            yield row.problem(ECONOMY, absent.format(names=join(lacking)))
+
+
+def _plan_is_sound(inputs: Inputs) -> bool:
+    return all(problem.warning for check in PLAN_CHECKS for problem in check(inputs))
+
+
+def _mortalities_can_be_used(inputs: Inputs) -> Iterator[Problem]:
+    rows = inputs.rows(fields.CASES)
+    if len(rows) > MAX_CASES:
+        many = Text(
+            "The table has more than {most} rows. Split it between workbooks.",
+            "La table dépasse {most} lignes. Répartissez-la entre plusieurs classeurs.",
+        )
+        yield rows.problem(many.format(most=number(MAX_CASES)))
+    given = [row for row in rows if row[fields.CASE_MORTALITY]]
+    ages = plan_of(inputs).members.age if given and _plan_is_sound(inputs) else np.zeros(0)
+    for row in given:
+        settings = inputs.overridden(row)
+        if settings[fields.LONGEVITY] == fields.MODEL.key:
+            replaced = Text(
+                'The longevity risk "model" would replace this mortality. Choose "deviations" or '
+                '"none" for the case, or clear this cell.',
+                "Le risque de longévité « modèle » remplacerait cette mortalité. Choisissez « écarts » "
+                "ou « aucun » pour ce cas, ou videz cette cellule.",
+            )
+            yield row.problem(fields.CASE_MORTALITY, replaced)
+        try:
+            case_mortality(inputs, settings).require_ages(ages)
+        except InputError as error:
+            yield from error.at(row.place(fields.CASE_MORTALITY), fields.CASE_MORTALITY.label)
+
+
+def _scenario_file_is_long_enough(inputs: Inputs) -> Iterator[Problem]:
+    on_file = [settings for settings in settings_of(inputs) if settings[ECONOMY] == FILE.key]
+    if on_file and _plan_is_sound(inputs):
+        cases = Cases(inputs)
+        years = (max(cases.run_off_plan(s)[1].years, s[fields.DEFICIT_YEARS]) for s in on_file)
+        yield from size_problems(inputs, max(years), FILE.key)
+
+
+FORM = Form(
+    (*PLAN_SECTIONS, *fields.SECTIONS, *ECONOMY_SECTIONS),
+    (*PLAN_TABLES, ASSET_MIX, fields.CASES, *ECONOMY_TABLES),
+    (
+        *PLAN_CHECKS,
+        *ECONOMY_CHECKS,
+        *ASSET_MIX_CHECKS,
+        _scenarios_reach_the_tail,
+        _has_a_base,
+        _mixes_can_be_held,
+        _mortalities_can_be_used,
+        _scenario_file_is_long_enough,
+    ),
+)

@@ -1,0 +1,103 @@
+"""The economic-capital report: its pages, and the reconciliations behind them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from xlalm.errors import Problem
+from xlalm.life.stochastic import shipped
+from xlalm.markets.scenarios import Economy
+from xlalm.plan.runoff import run_off
+from xlalm.plan.valuation import payments
+from xlalm.sheets import units
+from xlalm.sheets.report import Check, Figure, Report, Value
+from xlalm.sheets.values import Inputs
+from xlalm.studies.asset_mix_inputs import ASSET_MIX, FINAL_SHARE
+from xlalm.studies.economic_capital import inputs as fields
+from xlalm.studies.economic_capital.calculation import Findings
+from xlalm.studies.economic_capital.capital_pages import capital_page, cases_page, risks_page
+from xlalm.studies.economic_capital.detail_pages import contribution_page, traces_page
+from xlalm.studies.economy import economy_facts
+from xlalm.studies.simulation_inputs import simulation_facts
+from xlalm.text import Text, percent
+
+# Groups hold whole ages and an average form of pension.
+_GROUPING_TOLERANCE = 0.005
+
+
+def report(inputs: Inputs, findings: Findings) -> Report:
+    pages = (capital_page, cases_page, risks_page, contribution_page, traces_page)
+    return Report(
+        [page(inputs, findings) for page in pages],
+        [_grouping_check(findings), *_trace_checks(findings)],
+        list(_warnings(inputs)),
+        [*simulation_facts(inputs), *_facts(inputs, findings)],
+    )
+
+
+def _grouping_check(findings: Findings) -> Check:
+    plan, groups = findings.cases[0].plan, findings.cases[0].case.groups
+    by_member = float(payments(plan, np.inf).values.sum())
+    discount = 1 / plan.growth(plan.assumptions.discount, np.arange(groups.years) + groups.offset)
+    label = Text(
+        "On the valuation's assumptions, the groups' benefits are worth the members' own, future "
+        "service included",
+        "Selon les hypothèses de l'évaluation, les prestations des groupes valent celles des "
+        "participants, services futurs compris",
+    )
+    by_group = float(discount @ run_off(groups).benefits[:, 0])
+    return Check(label, by_member, by_group, _GROUPING_TOLERANCE * by_member, units.MONEY)
+
+
+def _trace_checks(findings: Findings) -> Iterator[Check]:
+    again = Text(
+        "The scenario at {level}, run again alone, gives the VaR",
+        "Le scénario à {level}, recalculé seul, donne la VaR",
+    )
+    for traced in findings.traces:
+        at_risk = findings.measures[0][traced.level][0].value
+        label = again.format(level=percent(traced.level))
+        yield Check(label, at_risk, traced.trace.surplus / findings.base, 1e-8, units.FINE_RATE)
+    if findings.marginal:
+        nothing_left = Text(
+            "The scenario that sets the contribution rate, run again at that rate, ends with nothing",
+            "Le scénario qui fixe le taux de cotisation, recalculé à ce taux, finit sans reliquat",
+        )
+        left = findings.marginal.surplus / findings.base
+        yield Check(nothing_left, 0.0, left, 1e-8, units.FINE_RATE)
+    plan, trace = findings.cases[0].plan, findings.traces[0].trace
+    growth = plan.growth(plan.assumptions.discount, np.arange(len(trace.outgo)))
+    valued = trace.outgo / growth
+    liabilities = (np.cumsum(valued[::-1])[::-1] - valued) * growth
+    emerging = Text(
+        "The median scenario's yearly gains and losses, discounted, add up to its final surplus",
+        "Les gains et pertes annuels du scénario médian, actualisés, totalisent son excédent final",
+    )
+    profits = float(trace.profits(liabilities) @ trace.discount)
+    yield Check(emerging, trace.surplus, profits, 1e-8 * findings.base, units.MONEY)
+
+
+def _warnings(inputs: Inputs) -> Iterator[Problem]:
+    rows = inputs.rows(ASSET_MIX)
+    if inputs[fields.EQUITY_SHARE] is None and any(s is not None for s in rows[FINAL_SHARE]):
+        fixed = Text(
+            "Economic capital keeps today's mix to the end, and follows no glide path.",
+            "Le capital économique conserve la répartition actuelle jusqu'à la fin, sans ajustement "
+            "progressif.",
+        )
+        yield rows.problem(fixed, warning=True)
+
+
+def _facts(inputs: Inputs, findings: Findings) -> Iterator[tuple[Text, Value]]:
+    first = findings.cases[0]
+    if isinstance(first.case.economy, Economy):
+        yield from economy_facts(inputs, first.case.economy)
+    yield Text("Central mortality", "Mortalité centrale"), first.plan.assumptions.mortality.name
+    if any(one.case.population for one in findings.cases):
+        population = inputs[fields.POPULATION]
+        years = f"{shipped.FIRST_YEAR}–{shipped.POPULATIONS[population].last_year}"
+        source = fields.POPULATIONS.terms[population].label + f", {years}, Human Mortality Database"
+        yield fields.POPULATION.label, source
+    yield Text("Years to the last payment", "Années jusqu'au dernier paiement"), first.case.years
+    yield Text("Groups of members", "Groupes de participants"), len(first.case.groups.groups)
+    yield fields.BASE.label, Figure(findings.base, units.MONEY)
