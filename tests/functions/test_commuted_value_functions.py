@@ -64,7 +64,8 @@ def test_agrees_with_a_plain_loop(born, sex, basis):
     assert alm_cv(10_000, born, sex, DAY, RATES, options) == pytest.approx(expected, abs=1e-6)
 
 
-def test_a_long_list_gives_each_member_the_value_found_alone():
+def test_a_long_list_gives_each_member_the_value_found_alone(monkeypatch):
+    monkeypatch.setattr("xlalm.rules.commuted_values._BATCH", 150)
     births = [date(1958 + n % 45, 1 + n % 12, 1 + n % 28) for n in range(400)]
     options = EARLY | {"survivor": 0.6, "guarantee": 10, "cpi_share": 1, "bridge_share": 0.2}
     together = alm_cv(1_000, births, 0.3, DAY, RATES, options)

@@ -226,6 +226,16 @@ def test_own_mortality_from_xtbml_files_or_pasted_rates(tmp_path):
         run(settings={"mortality": "own"}, male_mortality=files["male_mortality"])
 
 
+def test_a_row_may_name_its_own_mortality():
+    older = MEMBER | {"id": "008", "mortality": "UP94+AA@2015"}
+    values = run([older, MEMBER])["values"]
+    assert [row["mortality"] for row in values] == ["UP94+AA@2015", "CPM2014+CPM-B"]
+    alone = [value(settings={"mortality": row["mortality"]}) for row in values]
+    assert [row["commuted_value"] for row in values] == alone
+    with pytest.raises(InputError, match=r"row 3 .*exactly one place"):
+        run([MEMBER, older | {"mortality": "own"}])
+
+
 def test_only_member_level_pages_name_a_member():
     report = results([MEMBER | {"id": "Tremblay"}]).studies[0].report
     shared = [page for page in report.pages if not page.member_level]
@@ -256,11 +266,17 @@ SETTINGS = {
 }
 
 
+@pytest.fixture(scope="module")
+def office(tmp_path_factory):
+    """One folder, so that LibreOffice sets itself up once."""
+    return tmp_path_factory.mktemp("office")
+
+
 @pytest.mark.parametrize("case", CASES)
-def test_libreoffice_recalculates_the_workings_to_the_cent(tmp_path, case):
+def test_libreoffice_recalculates_the_workings_to_the_cent(tmp_path, office, case):
     found = results([MEMBER | CASES[case]], SETTINGS.get(case))
     publishing.save_results(found, tmp_path / "values.xlsx")
-    recalculated = resave(tmp_path / "values.xlsx", tmp_path / "again")
+    recalculated = resave(tmp_path / "values.xlsx", office)
     name = "xlalm.commuted_values.workings.workings_result"
     sheet = openpyxl.load_workbook(tmp_path / "values.xlsx")["Transfer workings"]
     assert sum(cell.data_type == "f" for row in sheet for cell in row) > 60
@@ -273,12 +289,12 @@ def test_libreoffice_recalculates_the_workings_to_the_cent(tmp_path, case):
     assert_same_blocks(workings(recalculated), workings(tmp_path / "values.xlsx"))
 
 
-def test_the_workings_follow_a_yield_changed_on_their_sheet(tmp_path):
+def test_the_workings_follow_a_yield_changed_on_their_sheet(tmp_path, office):
     publishing.save_results(results(), tmp_path / "values.xlsx")
     with edited(tmp_path / "values.xlsx", tmp_path / "edited.xlsx") as book:
         row = next(row for row in book["Transfer workings"] if row[0].value == "As published")
         row[3].value = 0.013
-    recalculated = blocks(resave(tmp_path / "edited.xlsx", tmp_path / "again"))
+    recalculated = blocks(resave(tmp_path / "edited.xlsx", office))
     changed = run(market_yields=[YIELDS[0] | {"real_long": 0.013}])["values"][0]
     assert changed["commuted_value"] > value() + 1_000
     found = recalculated["xlalm.commuted_values.workings.workings_result"][1][1]

@@ -121,11 +121,13 @@ def alm_cv(
 ) -> Any:
     terms = _checked_terms(options, rates)
     unrounded = Rates(rates.interest, rates.inflation or Tiers(0.0, 0.0))
+    mortality = options[annuity.MORTALITY].basis
     form = annuity.pension_terms(options, 0.0, 0.0, options[annuity.END_AGE])
 
     def member(amount: float, born: date, male_share: float, day: date) -> Termination:
         age, cohort = _age(born, day, options), options[annuity.BIRTH_YEAR] or born.year
         spouse_age, basis = options[annuity.SPOUSE_AGE], options[BASIS]
+        in_force = basis_on(day)
         return Termination(
             amount,
             age,
@@ -136,13 +138,13 @@ def alm_cv(
             options[plan.SERVICE] or 0.0,
             options[BRIDGE],
             terms,
-            BASES[basis] if basis else basis_on(day),
+            BASES[basis] if basis else in_force,
             unrounded,
+            mortality,
         )
 
     def values(*columns: NDArray[Any]) -> Floats:
-        members = list(map(member, *columns))
-        return value_terminations(members, form, options[annuity.MORTALITY].basis)[1].value
+        return value_terminations(list(map(member, *columns)), form).value
 
     return spill(values, pension, birth_date, sex, calculation_date)
 

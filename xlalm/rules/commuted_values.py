@@ -86,6 +86,16 @@ class CommutedValues:
     unreduced_value: Floats
     floored: Flags
 
+    @classmethod
+    def blank(cls, count: int) -> "CommutedValues":
+        value, best_age, best_value, age, unreduced_value = np.zeros((5, count))
+        return cls(value, best_age, best_value, age, unreduced_value, np.zeros(count, dtype=bool))
+
+    def put(self, lives: Integers, other: "CommutedValues", chosen: Flags | slice) -> None:
+        """Give some lives the chosen results of another valuation."""
+        for field in fields(self):
+            getattr(self, field.name)[lives] = getattr(other, field.name)[chosen]
+
 
 def commuted_values(members: Members, unreduced_weight: Floats | float = HALF) -> CommutedValues:
     """With a weight of 0, the value at the most valuable age alone."""
@@ -99,8 +109,7 @@ def commuted_values(members: Members, unreduced_weight: Floats | float = HALF) -
         rows = np.flatnonzero(may_fall)
         flat = _search(members.of(rows).unindexed(), weight[rows])
         higher = flat.value > found.value[rows]
-        for field in fields(found):
-            getattr(found, field.name)[rows[higher]] = getattr(flat, field.name)[higher]
+        found.put(rows[higher], flat, higher)
         found.floored[rows[higher]] = True
     return found
 
@@ -181,10 +190,10 @@ def _each_factor(members: Members) -> Floats:
 
 def _search(members: Members, weight: Floats) -> CommutedValues:
     if len(weight) > _BATCH:
-        batches = (slice(first, first + _BATCH) for first in range(0, len(weight), _BATCH))
-        parts = [_search(members.of(rows), weight[rows]) for rows in batches]
-        names = (field.name for field in fields(CommutedValues))
-        return CommutedValues(*(np.concatenate([getattr(p, n) for p in parts]) for n in names))
+        found = CommutedValues.blank(len(weight))
+        for rows in np.array_split(np.arange(len(weight)), len(weight) // _BATCH + 1):
+            found.put(rows, _search(members.of(rows), weight[rows]), slice(None))
+        return found
     ages = commencement_ages(members)
     is_new = np.diff(ages, axis=1, prepend=-1.0) != 0
     is_new[:, -1] = (ages[:, :-1] != ages[:, -1:]).all(axis=1)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +61,7 @@ class Termination:
     terms: PlanTerms
     basis: Basis
     rates: Rates
+    mortality: MortalityBasis
 
     @property
     def bridge(self) -> float:
@@ -87,7 +88,7 @@ class Termination:
             return 0
         return math.floor(min(max(self.terms.earliest_age - self.age, 0), SELECT_YEARS))
 
-    @property
+    @cached_property
     def final_rates(self) -> FinalRates:
         terms, step, wait = self.terms, self.basis.step, self.years_before_payment
         paid = _rounded(self.rates, terms.in_payment, self.rounding, step, wait)
@@ -100,10 +101,22 @@ def _rounded(rates: Rates, formula: Indexation, rounding: str, step: float, wait
     return rounded(Rates(rates.interest, formula.increases(rates, wait)), rounding, step)
 
 
-def value_terminations(
-    terminations: Sequence[Termination], form: Pension, mortality: MortalityBasis
-) -> tuple[Members, CommutedValues]:
+def value_terminations(terminations: Sequence[Termination], form: Pension) -> CommutedValues:
     """`form` says how payments fall; each member's own terms give the rest."""
+    groups: dict[MortalityBasis, list[int]] = {}
+    for n, member in enumerate(terminations):
+        groups.setdefault(member.mortality, []).append(n)
+    count = len(terminations)
+    values = CommutedValues.blank(count)
+    for rows in groups.values():
+        alike = [terminations[n] for n in rows]
+        weights = np.array([member.basis.unreduced_weight for member in alike])
+        values.put(np.array(rows), commuted_values(as_members(alike, form), weights), slice(None))
+    return values
+
+
+def as_members(terminations: Sequence[Termination], form: Pension) -> Members:
+    """Members on one mortality basis, as arrays."""
 
     def each(trait: Callable[[Termination], object]) -> Floats:
         return np.array([trait(member) for member in terminations], dtype=float)
@@ -134,5 +147,4 @@ def value_terminations(
         indexation=in_payment,
         deferred_indexation=in_deferral,
     )
-    members = Members(lives, entitlements, form, interest, mortality)
-    return members, commuted_values(members, each(lambda m: m.basis.unreduced_weight))
+    return Members(lives, entitlements, form, interest, terminations[0].mortality)

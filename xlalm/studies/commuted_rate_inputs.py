@@ -11,8 +11,8 @@ BASIS = Field(
     Choice(*(Term(name, same(name)) for name in BASES)),
     Text("Basis", "Base"),
     Text(
-        "The version of the standard: 2022, 2020, 2009 or 2005.",
-        "La version de la norme : 2022, 2020, 2009 ou 2005.",
+        "The version of the standard: 2022, 2020, 2009 or 2005. If blank, a calculation date chooses it.",
+        "La version de la norme : 2022, 2020, 2009 ou 2005. À défaut, la date du calcul la détermine.",
     ),
 ).optional()
 ROUNDING = Field(

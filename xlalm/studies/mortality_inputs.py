@@ -3,7 +3,7 @@
 The setting `mortality` calls for them with the word "own": "own+own; base_year=2024".
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -133,20 +133,26 @@ MORTALITY_TABLES = (*_TABLES, *_SCALES)
 
 def mortality_basis(inputs: Inputs, field: Field[MortalityChoice] = MORTALITY) -> MortalityBasis:
     """The basis that a setting names, with the user's own rates where it calls for them."""
-    choice = inputs[field]
-    needs_table, needs_scale = choice.needs
     try:
-        if needs_table and not choice.tables:
-            choice = replace(choice, tables=_own_tables(inputs))
-        if needs_scale and not choice.scales:
-            choice = replace(choice, scales=_own_scales(inputs))
-        return choice.basis
+        return chosen_basis(inputs, inputs[field])
     except InputError as error:
         raise InputError(*error.at(inputs.place(field), field.label)) from error
 
 
+def chosen_basis(inputs: Inputs, choice: MortalityChoice) -> MortalityBasis:
+    """The same for a choice made elsewhere, such as in a member's row."""
+    needs_table, needs_scale = choice.needs
+    if needs_table and not choice.tables:
+        choice = replace(choice, tables=_own_tables(inputs))
+    if needs_scale and not choice.scales:
+        choice = replace(choice, scales=_own_scales(inputs))
+    return choice.basis
+
+
 def mortality_is_complete(
-    inputs: Inputs, fields: tuple[Field[MortalityChoice], ...] = (MORTALITY,)
+    inputs: Inputs,
+    fields: tuple[Field[MortalityChoice], ...] = (MORTALITY,),
+    others: Iterable[MortalityChoice] = (),
 ) -> Iterator[Problem]:
     """A form's check: each basis can be built, and no rates are given in vain."""
     for field in fields:
@@ -160,8 +166,9 @@ def mortality_is_complete(
         "Ces taux ne servent pas. Pour les utiliser, écrivez « propre » dans le paramètre de "
         "mortalité, comme dans « propre+propre; base_year=2024 ».",
     )
+    choices = [*(inputs[field] for field in fields), *others]
     for part, tables in enumerate((_TABLES, _SCALES)):
-        if not any(inputs[field].needs[part] for field in fields):
+        if not any(choice.needs[part] for choice in choices):
             given = filter(None, map(inputs.rows, tables))
             yield from (rows.problem(unused, warning=True) for rows in given)
 

@@ -89,7 +89,7 @@ BRIDGE_END_AGE = Field(
 CPI_SHARE = Field(
     "cpi_share",
     fraction(0, 2),
-    Text("Indexation in payment", "Indexation après la retraite"),
+    Text("Share of the index in payment", "Part de l'indice après la retraite"),
     Text(
         "The share of the index's yearly rise granted once the pension has started.",
         "La part de la hausse annuelle de l'indice accordée après le début de la rente.",
@@ -124,7 +124,7 @@ INDEXATION_CAP = Field(
 DEFERRED_CPI_SHARE = Field(
     "deferred_cpi_share",
     CPI_SHARE.kind,
-    Text("Indexation in deferral", "Indexation avant la retraite"),
+    Text("Share of the index in deferral", "Part de l'indice avant la retraite"),
     Text(
         "The share of the index's yearly rise granted between termination and the pension's start.",
         "La part de la hausse annuelle de l'indice accordée entre la cessation et le début de la "

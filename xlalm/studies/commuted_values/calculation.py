@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.life.ages import cohort_of, decimal_year, exact_age
+from xlalm.life.annuities import Pension
+from xlalm.life.interest import RateSchedule
+from xlalm.life.mortality import MortalityBasis
 from xlalm.rules.commuted_market import Market, MonthRates
 from xlalm.rules.commuted_rates import Basis, basis_on
 from xlalm.rules.commuted_values import CommutedValues, Members
-from xlalm.rules.terminations import PlanTerms, Termination, value_terminations
+from xlalm.rules.terminations import PlanTerms, Termination, as_members, value_terminations
 from xlalm.rules.transfer_limits import transfer_factor
 from xlalm.sheets.values import Inputs, Record, UnreadableError, Values
 from xlalm.simulation import require_memory
@@ -23,7 +26,7 @@ from xlalm.studies.commuted_term_inputs import SERVICE, plan_terms
 from xlalm.studies.commuted_values import inputs as given
 from xlalm.studies.commuted_values.market_inputs import market_of
 from xlalm.studies.life_kinds import MALE
-from xlalm.studies.mortality_inputs import mortality_basis
+from xlalm.studies.mortality_inputs import chosen_basis
 from xlalm.studies.provision_inputs import BRIDGE
 
 _BYTES_PER_MEMBER = 6_000
@@ -45,9 +48,8 @@ class Calculation:
     rows: list[Record]
     months: list[MonthRates]
     terminations: list[Termination]
-    members: Members
+    form: Pension
     values: CommutedValues
-    max_transfer: Floats
     refund: Floats
     years_to_payment: Floats
 
@@ -55,9 +57,27 @@ class Calculation:
     def excess(self) -> Floats:
         return np.maximum(self.values.value - self.max_transfer, 0.0)
 
+    @cached_property
+    def ages(self) -> Floats:
+        return np.array([member.age for member in self.terminations])
+
+    @cached_property
+    def final_rates(self) -> Floats:
+        """By member, then as in `FinalRates`, then first and later."""
+        return np.array([member.final_rates for member in self.terminations])
+
+    @cached_property
+    def max_transfer(self) -> Floats:
+        pensions = np.array([member.pension for member in self.terminations], dtype=float)
+        return pensions * transfer_factor(self.ages)
+
     @property
     def payment_interest(self) -> Floats:
-        return self.values.value * np.expm1(self.members.interest.log_growth(self.years_to_payment))
+        interest = RateSchedule.select(*self.final_rates[:, 0].T)
+        return self.values.value * np.expm1(interest.log_growth(self.years_to_payment))
+
+    def alone(self, n: int) -> Members:
+        return as_members([self.terminations[n]], self.form)
 
 
 def listed_members(inputs: Inputs) -> Iterator[Member]:
@@ -101,18 +121,19 @@ def calculate(inputs: Inputs) -> Calculation:
         rates_in(member.row[given.CALCULATION_DATE].replace(day=1), basis_of(member, bases))
         for member in listed
     ]
-    terminations = list(map(_termination, listed, months))
+    mortality = cache(partial(chosen_basis, inputs))
+    tables = [mortality(member.settings[annuity.MORTALITY]) for member in listed]
+    terminations = list(map(_termination, listed, months, tables))
     form = annuity.pension_terms(inputs, 0.0, 0.0, inputs[annuity.END_AGE])
-    members, values = value_terminations(terminations, form, mortality_basis(inputs))
+    values = value_terminations(terminations, form)
     contributions = np.array([row[given.CONTRIBUTIONS] or 0.0 for row in rows])
     return Calculation(
         market,
         rows,
         months,
         terminations,
-        members,
+        form,
         values,
-        max_transfer=members.entitlements.pension * transfer_factor(members.lives.age),
         refund=np.maximum(contributions - inputs[given.CONTRIBUTION_LIMIT] * values.value, 0.0),
         years_to_payment=np.array(
             [_years(row[given.CALCULATION_DATE], row[given.PAYMENT_DATE]) for row in rows]
@@ -124,7 +145,7 @@ def _years(start: date, end: date | None) -> float:
     return exact_age(start, end) if end else 0.0
 
 
-def _termination(member: Member, month: MonthRates) -> Termination:
+def _termination(member: Member, month: MonthRates, mortality: MortalityBasis) -> Termination:
     row, unisex_share = member.row, member.settings[given.UNISEX_SHARE]
     age = exact_age(row[given.BIRTH_DATE], row[given.CALCULATION_DATE])
     return Termination(
@@ -138,4 +159,5 @@ def _termination(member: Member, month: MonthRates) -> Termination:
         member.terms,
         month.basis,
         month.rates,
+        mortality,
     )

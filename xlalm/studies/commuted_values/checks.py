@@ -18,8 +18,8 @@ from xlalm.studies import commuted_term_inputs as terms
 from xlalm.studies.commuted_values import inputs as given
 from xlalm.studies.commuted_values import market_inputs as market
 from xlalm.studies.commuted_values.calculation import Member, basis_of, listed_members, spouse_of
-from xlalm.studies.mortality_inputs import MORTALITY_TABLES, mortality_basis, mortality_is_complete
-from xlalm.studies.mortality_kinds import DEFAULT_MORTALITY
+from xlalm.studies.mortality_inputs import MORTALITY_TABLES, chosen_basis, mortality_is_complete
+from xlalm.studies.mortality_kinds import DEFAULT_MORTALITY, MortalityChoice
 from xlalm.studies.provision_inputs import BRIDGE
 from xlalm.text import Text, money
 
@@ -67,9 +67,9 @@ _MESSAGES = {
     ),
     "old_date": Text(
         "Some members are on a basis before 2020. Confirm that {name} was the prescribed mortality "
-        "on their dates; otherwise value them separately.",
+        "on their dates; otherwise give them a Mortality column.",
         "Des participants relèvent d'une base antérieure à 2020. Confirmez que {name} était la "
-        "mortalité prescrite à leurs dates; sinon, évaluez-les séparément.",
+        "mortalité prescrite à leurs dates; sinon, donnez-leur une colonne Mortalité.",
     ),
 }
 
@@ -100,16 +100,37 @@ def _in_row(problem: Problem, row: Record) -> Problem:
 
 
 def _members_are_possible(inputs: Inputs) -> Iterator[Problem]:
-    mortality = None
-    with suppress(InputError, UnreadableError):
-        mortality = mortality_basis(inputs)
+    bases: dict[MortalityChoice, MortalityBasis | None] = {}
     for member in listed_members(inputs):
         for check in (_dates, _service, _likely):
             with suppress(UnreadableError):
                 yield from check(member)
-        if mortality:
-            with suppress(UnreadableError):
+        with suppress(UnreadableError):
+            choice = member.settings[annuity.MORTALITY]
+            if choice not in bases:
+                bases[choice] = None
+                try:
+                    bases[choice] = chosen_basis(inputs, choice)
+                except InputError as error:
+                    place = member.settings.place(annuity.MORTALITY)
+                    yield from error.at(place, annuity.MORTALITY.label)
+            if mortality := bases[choice]:
                 yield from _covered(member, mortality)
+
+
+def _mortality_is_complete(inputs: Inputs) -> Iterator[Problem]:
+    in_rows = set(inputs.rows(given.TERMINATIONS)[annuity.MORTALITY.optional()])
+    yield from mortality_is_complete(inputs, others=filter(None, in_rows))
+
+
+def _older_mortality_is_chosen(inputs: Inputs) -> Iterator[Problem]:
+    if inputs[annuity.MORTALITY].words != DEFAULT_MORTALITY:
+        return
+    rows = inputs.rows(given.TERMINATIONS)
+    pairs = zip(rows[given.CALCULATION_DATE], rows[annuity.MORTALITY.optional()], strict=True)
+    if any(day < BASES["2020"].effective and own is None for day, own in pairs):
+        message = _MESSAGES["old_date"].format(name=DEFAULT_MORTALITY)
+        yield inputs.problem(annuity.MORTALITY, message, warning=True)
 
 
 def _age(row: Record) -> float:
@@ -193,10 +214,6 @@ def _rates_are_known(inputs: Inputs) -> Iterator[Problem]:
         except InputError as error:
             yield from error.at(row.place(given.CALCULATION_DATE), given.CALCULATION_DATE.label)
     yield from _invented(inputs, {market.MARKET_YIELDS: observed, market.SPREADS: with_spreads})
-    is_default = inputs[annuity.MORTALITY].words == DEFAULT_MORTALITY
-    if is_default and any(basis.fixed_spread for _, basis in needed):
-        message = _MESSAGES["old_date"].format(name=DEFAULT_MORTALITY)
-        yield inputs.problem(annuity.MORTALITY, message, warning=True)
 
 
 def _invented(inputs: Inputs, used: dict[TableInput, set[date]]) -> Iterator[Problem]:
@@ -239,6 +256,7 @@ FORM = Form(
         _bases_are_in_order,
         _workings_member_is_listed,
         market.spreads_are_given_once,
-        mortality_is_complete,
+        _mortality_is_complete,
+        _older_mortality_is_chosen,
     ),
 )

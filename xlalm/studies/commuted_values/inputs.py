@@ -125,7 +125,7 @@ SPOUSE_BIRTH_DATE = Field(
 ).optional()
 
 # The settings that a member's row may replace.
-OVERRIDES: tuple[Field[Any], ...] = (*terms.TERM_FIELDS, BASIS, UNISEX_SHARE)
+OVERRIDES: tuple[Field[Any], ...] = (*terms.TERM_FIELDS, BASIS, annuity.MORTALITY, UNISEX_SHARE)
 _USUAL: tuple[Field[Any], ...] = (
     *(ID, MEMBER_SEX, BIRTH_DATE, CALCULATION_DATE, PENSION),
     *(terms.SERVICE, CONTRIBUTIONS, PAYMENT_DATE, SPOUSE_BIRTH_DATE, BRIDGE),

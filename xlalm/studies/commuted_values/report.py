@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from xlalm.life.mortality import MortalityBasis
 from xlalm.rules.commuted_indexation import Indexation
 from xlalm.rules.commuted_market import MonthRates
 from xlalm.rules.commuted_rates import rounded
@@ -41,13 +42,18 @@ def report(inputs: Inputs, found: Calculation) -> Report:
     curve, warnings = curve_page(inputs, found.market)
     pages = [_summary(inputs, found), _values(found), _rates(inputs, found), *detail]
     pages += filter(None, (r7_page(found.market), curve))
-    mortality = found.members.mortality
+    bases = _mortality(found)
+    sources = dict.fromkeys(source for basis in bases for source in basis.sources)
     facts: list[tuple[Text, Value]] = [
-        (MORTALITY.label, mortality.name),
-        (Text("Tables and scales", "Tables et échelles"), join(mortality.sources, "; ")),
+        (MORTALITY.label, join(basis.name for basis in bases)),
+        (Text("Tables and scales", "Tables et échelles"), join(sources, "; ")),
         (Text("Bases", "Bases"), join(sorted({month.basis.name for month in found.months}))),
     ]
     return Report(pages, [agreement, *_checks(inputs, found)], warnings, facts)
+
+
+def _mortality(found: Calculation) -> list[MortalityBasis]:
+    return list(dict.fromkeys(member.mortality for member in found.terminations))
 
 
 def _checks(inputs: Inputs, found: Calculation) -> list[Check]:
@@ -55,7 +61,7 @@ def _checks(inputs: Inputs, found: Calculation) -> list[Check]:
     sample = np.unique(np.linspace(0, count - 1, _RECHECKED).astype(np.int64))
     weights = np.array([found.months[n].basis.unreduced_weight for n in sample])
     alone = sum(
-        commuted_values(found.members.of(slice(n, n + 1)), weight).value[0]
+        commuted_values(found.alone(n), weight).value[0]
         for n, weight in zip(sample, weights, strict=True)
     )
     return [
@@ -92,7 +98,7 @@ def _summary(inputs: Inputs, found: Calculation) -> Page:
         (shared.PAYMENT_INTEREST, found.payment_interest.sum()),
     )
     figures = [(Term(c.key, c.label), c.unit, float(total), None) for c, total in totals]
-    bands = np.searchsorted(_BAND_EDGES, found.members.lives.age, side="right")
+    bands = np.searchsorted(_BAND_EDGES, found.ages, side="right")
     names = [
         Text("Under {age}", "Moins de {age}").format(age=_BAND_EDGES[0]),
         *(Text("{a} to {b}", "{a} à {b}").format(a=a, b=b - 1) for a, b in pairwise(_BAND_EDGES)),
@@ -133,7 +139,7 @@ def _summary(inputs: Inputs, found: Calculation) -> Page:
         "contributions and interest are in addition to the commuted value.",
         "Section 3500 des Normes de pratique de l'ICA, selon la mortalité {mortality}. Les "
         "cotisations excédentaires et l'intérêt s'ajoutent à la valeur de transfert.",
-    ).format(mortality=found.members.mortality.name)
+    ).format(mortality=join(basis.name for basis in _mortality(found)))
     return Page(
         "summary", title, title, answer, key_figures("totals", figures), [chart], notes=[note]
     )
@@ -147,14 +153,14 @@ def _tier_columns(key: str, label: Text, unit: units.Unit = units.RATE) -> list[
 
 
 def _values(found: Calculation) -> Page:
-    values, form, rows = found.values, found.members.form, found.rows
+    values, rates, rows = found.values, found.final_rates, found.rows
     cells: list[tuple[Column, list[Value]]] = [
         (Column("id", given.ID.label), [row[given.ID] for row in rows]),
         (
             Column("calculation_date", given.CALCULATION_DATE.label, units.DATE),
             [row[given.CALCULATION_DATE] for row in rows],
         ),
-        (Column("age", Text("Age", "Âge"), units.YEARS), found.members.lives.age.tolist()),
+        (Column("age", Text("Age", "Âge"), units.YEARS), found.ages.tolist()),
         (shared.COMMUTED_VALUE, values.value.tolist()),
         (shared.MAX_TRANSFER, found.max_transfer.tolist()),
         (shared.EXCESS, found.excess.tolist()),
@@ -172,14 +178,17 @@ def _values(found: Calculation) -> Page:
         (shared.BEST_AGE, values.best_age.tolist()),
         (shared.UNREDUCED_AGE, values.unreduced_age.tolist()),
         (_BASIS, [month.basis.name for month in found.months]),
-        *zip(_RATES, found.members.interest.rates.T.tolist(), strict=False),
+        *zip(_RATES, rates[:, 0].T.tolist(), strict=False),
     ]
-    for key, label, schedule in (
-        ("in_payment", IN_PAYMENT, form.indexation),
-        ("in_deferral", IN_DEFERRAL, form.deferred_indexation),
+    for key, label, increases in (
+        ("in_payment", IN_PAYMENT, rates[:, 1]),
+        ("in_deferral", IN_DEFERRAL, rates[:, 2]),
     ):
-        if schedule.rates.any():
-            cells += zip(_tier_columns(key, label), schedule.rates.T.tolist(), strict=True)
+        if increases.any():
+            cells += zip(_tier_columns(key, label), increases.T.tolist(), strict=True)
+    if len(_mortality(found)) > 1:
+        names: list[Value] = [member.mortality.name for member in found.terminations]
+        cells.append((Column("mortality", MORTALITY.label), names))
     if values.floored.any():
         label = Text("Raised to the unindexed value", "Portée à la valeur non indexée")
         cells.append((Column("floored", label), values.floored.tolist()))

@@ -1,6 +1,7 @@
 """How one member's value arises, on sheets that recalculate without the add-in."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -10,23 +11,32 @@ from xlalm.rules.terminations import Termination
 from xlalm.rules.transfer_limits import transfer_factor
 from xlalm.sheets import units
 from xlalm.sheets.charts import BLUE, NAVY, Axis, Chart, Series
+from xlalm.sheets.declarations import Field
 from xlalm.sheets.kinds import spell
 from xlalm.sheets.report import Check, Column, Formula, Page, Table, Value
-from xlalm.sheets.values import Inputs
+from xlalm.sheets.values import Inputs, Record
 from xlalm.studies import annuity_inputs as annuity
 from xlalm.studies import provision_inputs as plan
-from xlalm.studies.commuted_rate_inputs import ROUNDING
+from xlalm.studies.commuted_rate_inputs import BASIS, ROUNDING
 from xlalm.studies.commuted_values import columns as shared
 from xlalm.studies.commuted_values import inputs as given
 from xlalm.studies.commuted_values.calculation import Calculation
 from xlalm.studies.commuted_values.lines import Lines, Names, growth
 from xlalm.studies.commuted_values.payment_workings import Commencement, live
 from xlalm.studies.commuted_values.rate_workings import rate_tables
-from xlalm.text import LANGUAGES, Text, money, percent
+from xlalm.studies.life_kinds import MALE
+from xlalm.studies.mortality_kinds import MortalityChoice
+from xlalm.text import LANGUAGES, Text, money
 
 _VALUE = [Column("value", Text("Value", "Valeur"))]
 _START = Text("Age at the start", "Âge au début de la rente")
 _PENSION, _BRIDGE = Text("Pension", "Rente"), Text("Bridge", "Raccordement")
+_LIVE = Text(
+    "The rates, the pension at its start, the years and the result are live formulas, over the sheet "
+    "Workings by payment. The value at each age, and so the choice of ages, are not.",
+    "Les taux, la rente à son début, les années et le résultat sont des formules, liées à la feuille "
+    "Détail par versement. La valeur à chaque âge, et donc le choix des âges, ne le sont pas.",
+)
 
 
 def workings(inputs: Inputs, found: Calculation) -> tuple[list[Page], Check]:
@@ -34,7 +44,7 @@ def workings(inputs: Inputs, found: Calculation) -> tuple[list[Page], Check]:
     ids = inputs.rows(given.TERMINATIONS)[given.ID]
     n = ids.index(inputs[given.WORKINGS_MEMBER] or ids[0])
     member, floored = found.terminations[n], bool(found.values.floored[n])
-    engine = found.members.of(slice(n, n + 1))
+    engine = found.alone(n)
     engine = engine.unindexed() if floored else engine
     cases, names = _cases(found, n, engine), Names()
     tables = [_member(member, engine, names), *rate_tables(found.months[n], member, floored, names)]
@@ -51,8 +61,8 @@ def workings(inputs: Inputs, found: Calculation) -> tuple[list[Page], Check]:
         _answer(found, n, cases),
         _result(inputs, found, n, total, names),
         [chart],
-        [*tables, by_year],
-        [_conventions(inputs, member)],
+        [_basis(inputs, found.rows[n], member), *tables, by_year],
+        [_LIVE],
         member_level=True,
     )
     payments = Page(
@@ -70,10 +80,10 @@ def workings(inputs: Inputs, found: Calculation) -> tuple[list[Page], Check]:
         member_level=True,
     )
     label = Text(
-        "The workings, payment by payment, give their member's value",
-        "Le détail, versement par versement, donne la valeur de son participant",
+        "The workings, payment by payment, less their member's value",
+        "Le détail, versement par versement, moins la valeur de son participant",
     )
-    check = Check(label, float(found.values.value[n]), total, 0.005, units.FACTOR)
+    check = Check(label, 0.0, total - float(found.values.value[n]), 0.005, units.FACTOR)
     return [printable, payments], check
 
 
@@ -106,22 +116,21 @@ def _answer(found: Calculation, n: int, cases: list[Commencement]) -> Text:
     return answer.format(day=day, value=money(found.values.value[n], 2), how=how)
 
 
-def _conventions(inputs: Inputs, member: Termination) -> Text:
-    return Text(
-        "Basis: {basis}. Rounding: {rounding}. Mortality: {mortality}, male share {share}, born in "
-        "{cohort}. Payments {timing}. The rates, the pension at each start, the years and the result "
-        "are live formulas; the value at each age is not.",
-        "Base : {basis}. Arrondi : {rounding}. Mortalité : {mortality}, part d'hommes de {share}, "
-        "naissance en {cohort}. Versements {timing}. Les taux, la rente à chaque début, les années "
-        "et le résultat sont des formules; la valeur à chaque âge ne l'est pas.",
-    ).format(
-        basis=member.basis.name,
-        rounding=Text(*(spell(ROUNDING.kind, member.rounding, each) for each in LANGUAGES)),
-        mortality=inputs[annuity.MORTALITY].words,
-        share=percent(member.male_share),
-        cohort=member.cohort,
-        timing=Text(*(spell(annuity.TIMING.kind, inputs[annuity.TIMING], e) for e in LANGUAGES)),
-    )
+def _basis(inputs: Inputs, row: Record, member: Termination) -> Table:
+    lines = Lines("workings_basis", Text("Basis", "Base"), _VALUE, Names())
+    facts: list[tuple[Field[Any], object]] = [
+        *((field, row[field]) for field in (given.BIRTH_DATE, given.MEMBER_SEX)),
+        (given.CALCULATION_DATE, row[given.CALCULATION_DATE]),
+        (BASIS, member.basis.name),
+        (ROUNDING, member.rounding),
+        (annuity.MORTALITY, MortalityChoice(member.mortality.name)),
+        *((f, inputs[f]) for f in (annuity.TIMING, annuity.INDEXATION_TIMING)),
+    ]
+    if member.male_share != (row[given.MEMBER_SEX] == MALE.key):
+        facts += [(given.UNISEX_SHARE, member.male_share), (annuity.UNISEX, inputs[annuity.UNISEX])]
+    for field, fact in facts:
+        lines.state(field.key, field.label, Text(*(spell(field.kind, fact, n) for n in LANGUAGES)))
+    return lines.table()
 
 
 def _member(member: Termination, engine: Members, names: Names) -> Table:
@@ -165,7 +174,7 @@ def _by_age(engine: Members) -> tuple[Table, Chart]:
     rows = np.column_stack([ages, shares, pension, bridge, pension + bridge]).tolist()
     series = [Series(_PENSION, pension, "bar", NAVY), Series(_BRIDGE, bridge, "bar", BLUE)]
     axes = Axis(_START), Axis(Text("Value ($)", "Valeur ($)"), units.MONEY, low=0)
-    chart = Chart("by_age", title, *axes, ages.round(2), series, wide=True, rows=14)
+    chart = Chart("by_age", title, *axes, ages.round(2), series, wide=True)
     return Table("workings_ages", title, columns, rows), chart
 
 
@@ -188,7 +197,7 @@ def _starts(cases: list[Commencement], names: Names) -> Table:
     deferred = growth(
         "in_deferral", "MAX(MIN([start],[indexed_until])-[age],0)" if ends else "[wait]"
     )
-    label = plan.DEFERRED_CPI_SHARE.label
+    label = Text("Growth in deferral", "Croissance avant la retraite")
     lines.add("deferred", label, factor, [c.deferred_growth for c in cases], deferred)
     amounts, text = [c.pension for c in cases], "[pension]*[share_paid]*[deferred]"
     lines.add("start_pension", given.PENSION.label, units.CENTS, amounts, text)
@@ -269,7 +278,7 @@ def _result(inputs: Inputs, found: Calculation, n: int, total: float, names: Nam
 
     row = found.rows[n]
     add(shared.COMMUTED_VALUE, total, "SUM({workings_years.value})")
-    factor = transfer_factor(found.members.lives.age[n : n + 1])
+    factor = transfer_factor(found.ages[n : n + 1])
     label = Text("Factor of Regulation 8517", "Facteur de l'article 8517 du Règlement")
     lines.add("factor", label, units.FACTOR, factor.tolist())
     add(shared.MAX_TRANSFER, found.max_transfer[n], "[pension]*[factor]")
