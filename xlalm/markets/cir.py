@@ -14,7 +14,7 @@ from xlalm.markets.cir_curve import Curve, ShortRate
 from xlalm.markets.lazy import lazy
 from xlalm.markets.regimes import RegimeSwitching
 from xlalm.markets.scenarios import MID_TERM, SHORT_TERM, Economy, KnownLaw, Scenarios
-from xlalm.markets.series import autoregression
+from xlalm.markets.series import autoregression, simple_rates
 from xlalm.simulation import Block
 from xlalm.text import Text
 
@@ -87,7 +87,7 @@ class CirScenarios(Scenarios):
         if model.real_yield_volatility:
             shocks = self.block.normals("real_yield", self.years)
             persistence = 1 - model.real_yield_reversion
-            moved += autoregression(0.0, 0.0, persistence, shocks, model.real_yield_volatility)
+            moved += autoregression(0.0, 0.0, persistence, (model.real_yield_volatility, shocks))
         moved += model.initial_real_yield
         return moved
 
@@ -104,7 +104,7 @@ class CirScenarios(Scenarios):
         model, shocks = self.model, self.block.normals("inflation", self.years)
         mean, sd, link = model.inflation_mean, model.inflation_sd, model.inflation_autocorrelation
         first, later_sd = mean + sd * shocks[0], sd * math.sqrt(1 - link**2)
-        return np.expm1(autoregression(first, mean, link, shocks[1:], later_sd))
+        return simple_rates(autoregression(first, mean, link, (later_sd, shocks[1:])))
 
     @lazy
     def log_equities(self) -> Floats:
@@ -112,7 +112,7 @@ class CirScenarios(Scenarios):
 
     @lazy
     def equities(self) -> Floats:
-        return np.expm1(self.log_equities)
+        return simple_rates(self.log_equities.copy())
 
     @lazy
     def equity_shocks(self) -> Floats:

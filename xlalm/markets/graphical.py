@@ -15,7 +15,7 @@ from xlalm.markets.dividend_models import Bonds, DividendScenarios
 from xlalm.markets.graphs import fit_graphs, from_partial
 from xlalm.markets.lazy import lazy
 from xlalm.markets.scenarios import Economy, KnownLaw, Scenarios
-from xlalm.markets.series import autoregression, autoregression_moments, combined
+from xlalm.markets.series import autoregression, autoregression_moments, combined, simple_rates
 from xlalm.simulation import Block
 from xlalm.text import Text
 
@@ -99,13 +99,13 @@ class GraphicalScenarios(DividendScenarios):
     def series(self, letter: str, floor: float | None = None) -> Floats:
         """By time from 0."""
         m, n = self.model, SERIES.index(letter)
-        shocks = combined(self._root[n], self._normals)
-        return autoregression(m.start[n], m.mu[n], m.beta[n], shocks, m.sigma[n], floor)
+        drivers = zip((m.sigma[n] * self._root[n]).tolist(), self._normals, strict=True)
+        return autoregression(m.start[n], m.mu[n], m.beta[n], *drivers, floor=floor)
 
     def _growth(self, letter: str) -> Floats:
         rates = self.series(letter)[1:]
         if self.model.log_rates:
-            return np.expm1(rates, out=rates)
+            return simple_rates(rates)
         return np.maximum(rates, _LOWEST_RATE, out=rates)
 
     @lazy
@@ -122,7 +122,9 @@ class GraphicalScenarios(DividendScenarios):
 
     @lazy
     def dividend_factor(self) -> Floats:
-        return 1 + self._growth("K")
+        factor = self._growth("K")
+        factor += 1
+        return factor
 
     @lazy
     def long_yield(self) -> Floats:

@@ -28,22 +28,28 @@ def to_partial(correlations: Floats) -> Floats:
 def fit_graphs(sample: Floats, graphs: Sequence[Sequence[Edge]]) -> Floats:
     """For each graph, the correlations that equal `sample` on its edges, with no other direct link.
 
-    Iterative proportional fitting, edge by edge and for all the graphs at once.
+    This is the limit of iterative proportional fitting. It is also the matrix of greatest determinant
+    with those edges, which Newton's method finds in a few steps, for all the graphs at once.
     """
-    fitted = np.tile(np.eye(len(sample)), (len(graphs), 1, 1))
-    holders: dict[Edge, list[int]] = {}
-    for index, graph in enumerate(graphs):
-        for edge in graph:
-            holders.setdefault(edge, []).append(index)
-    for _ in range(5_000):
-        worst = 0.0
-        for edge, indexes in sorted(holders.items()):
-            columns = fitted[indexes][:, :, edge]
-            gap = sample[np.ix_(edge, edge)] - columns[:, edge]
-            slopes = columns @ np.linalg.inv(columns[:, edge])
-            fitted[indexes] += slopes @ gap @ slopes.transpose(0, 2, 1)
-            worst = max(worst, float(np.abs(gap).max()))
-        if worst < 1e-12:
+    rows, columns = np.triu_indices(len(sample), 1)
+    pairs = list(zip(rows.tolist(), columns.tolist(), strict=True))
+    free = np.array([[pair not in graph for pair in pairs] for graph in graphs])
+    both_free = free[:, :, None] & free[:, None, :]
+    fitted = np.tile(sample, (len(graphs), 1, 1))
+    for _ in range(200):
+        inverse = np.linalg.inv(fitted)
+        slopes = inverse[:, rows, columns] * free
+        first, second = inverse[:, rows], inverse[:, columns]
+        curvature = (
+            first[..., rows] * second[..., columns] + first[..., columns] * second[..., rows]
+        )
+        curvature = np.where(both_free, curvature, np.eye(len(pairs)))
+        steps = np.linalg.solve(curvature, slopes[..., None])[..., 0]
+        # A step shortened by this much always leaves the matrix positive definite.
+        distances = np.sqrt(2 * np.abs((steps * slopes).sum(axis=1, keepdims=True)))
+        fitted[:, rows, columns] += steps / (1 + distances)
+        fitted[:, columns, rows] = fitted[:, rows, columns]
+        if distances.max() < 1e-7:
             return fitted
     raise refuse(
         "The fit of the graph does not converge: two series are almost perfectly correlated.",

@@ -11,23 +11,39 @@ def autoregression(
     start: float | Floats,
     mean: float,
     persistence: float,
-    shocks: Floats,
-    volatility: float = 1.0,
+    *drivers: tuple[float, Floats],
     floor: float | None = None,
 ) -> Floats:
-    """x′ = mean + persistence × (x − mean) + volatility × shock, by time from 0 and scenario.
+    """x′ = mean + persistence × (x − mean) + Σ weight × shock, by time from 0 and scenario.
 
-    A floored value is the one carried forward.
+    Each driver is a weight and its shocks. A floored value is the one carried forward.
     """
-    path = np.empty((len(shocks) + 1, shocks.shape[1]))
+    years, size = drivers[0][1].shape
+    path, term = np.empty((years + 1, size)), np.empty(size)
     path[0] = start
-    for year, shock in enumerate(shocks):
-        following = np.multiply(shock, volatility, out=path[year + 1])
+    # Year by year, the work stays in the processor's cache.
+    for year, following in enumerate(path[1:]):
+        np.multiply(path[year], persistence, out=following)
         following += (1 - persistence) * mean
-        following += persistence * path[year]
+        for weight, shocks in drivers:
+            if weight:
+                following += np.multiply(shocks[year], weight, out=term)
         if floor is not None:
             np.maximum(following, floor, out=following)
     return path
+
+
+def add_scaled(total: Floats, weight: float, values: Floats) -> None:
+    """total += weight × values, without a second array of that size."""
+    for row, added in zip(total, values, strict=True):
+        row += weight * added
+
+
+def simple_rates(logs: Floats) -> Floats:
+    """Log rates made simple, in place. `np.expm1` takes twice as long for digits of no use here."""
+    np.exp(logs, out=logs)
+    logs -= 1
+    return logs
 
 
 def autoregression_moments(
@@ -42,6 +58,5 @@ def combined(weights: Floats, shocks: list[Floats]) -> Floats:
     """A weighted sum. A matrix product could round differently as the number of scenarios changes."""
     total: Floats = weights[0] * shocks[0]
     for weight, shock in zip(weights[1:], shocks[1:], strict=False):
-        if weight:
-            total += weight * shock
+        add_scaled(total, weight, shock)
     return total

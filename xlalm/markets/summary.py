@@ -10,6 +10,7 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.markets.scenarios import LEVELS, Economy, KnownLaw
 from xlalm.simulation import BLOCK_SIZE, Block, Runner, require_memory
+from xlalm.statistics import quantile_error
 from xlalm.text import Text
 
 SAMPLE_PATHS = 3
@@ -26,6 +27,7 @@ class Fan:
     means: Floats
     percentiles: Floats
     paths: Floats
+    final_errors: list[float]
 
 
 @dataclass(frozen=True)
@@ -91,8 +93,9 @@ class Simulation:
         for name, span, values in zip(names, years, held, strict=True):
             paths, means = values[:, :SAMPLE_PATHS].T.copy(), values.mean(axis=1)
             values.sort(axis=1)
+            errors = [quantile_error(values[-1], p) if 0 < p < 1 else 0.0 for p in levels]
             percentiles = np.quantile(values, levels, axis=1, overwrite_input=True)
-            fans[name] = Fan(span, means, percentiles, paths)
+            fans[name] = Fan(span, means, percentiles, paths, errors)
         return fans
 
     def returns(self, names: Sequence[str]) -> Returns:
@@ -126,5 +129,12 @@ def _returns(economy: Economy, names: tuple[str, ...], years: int, block: Block)
     with np.errstate(divide="ignore"):
         annualized = np.expm1(np.log1p(np.maximum(values, -1.0)).mean(axis=1))
     laws = [replace(law, values=law.values.copy()) for law in scenarios.known_laws()]
+    for entry in economy.further.classes:
+        label = (
+            entry.name + ": log return over cash",
+            entry.name + " : log du rendement sur l'encaisse",
+        )
+        excess = np.log1p(scenarios[entry.name][-1]) - np.log1p(scenarios.cash[-1])
+        laws.append(KnownLaw(entry.name, Text(*label), excess, entry.premium, entry.volatility))
     products = flat @ flat.T / flat.shape[1]
     return Returns(names, values.mean(axis=1), (values**2).mean(axis=1), annualized, products, laws)

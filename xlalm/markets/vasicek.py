@@ -14,7 +14,7 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.markets.lazy import lazy
 from xlalm.markets.scenarios import Economy, KnownLaw, Scenarios
-from xlalm.markets.series import autoregression_moments
+from xlalm.markets.series import autoregression_moments, simple_rates
 from xlalm.simulation import Block
 from xlalm.text import Text
 
@@ -64,7 +64,7 @@ class VasicekScenarios(Scenarios):
         logs = self.model.equity_volatility * self.equity_shocks
         logs += self.long_yield[:-1]
         logs += self.model.equity_premium
-        return np.expm1(logs, out=logs)
+        return simple_rates(logs)
 
     @lazy
     def cash(self) -> Floats:
@@ -91,7 +91,7 @@ class VasicekScenarios(Scenarios):
         logs = self.long_yield[:-1] - self.long_yield[1:]
         logs *= duration
         logs += self.long_yield[:-1]
-        return np.expm1(logs, out=logs)
+        return simple_rates(logs)
 
     def known_laws(self) -> list[KnownLaw]:
         model = self.model

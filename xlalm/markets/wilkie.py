@@ -23,7 +23,13 @@ from xlalm.arrays import Floats
 from xlalm.markets.dividend_models import Bonds, DividendScenarios
 from xlalm.markets.lazy import lazy
 from xlalm.markets.scenarios import Economy, KnownLaw, Scenarios
-from xlalm.markets.series import autoregression, autoregression_moments, combined
+from xlalm.markets.series import (
+    add_scaled,
+    autoregression,
+    autoregression_moments,
+    combined,
+    simple_rates,
+)
 from xlalm.simulation import Block
 from xlalm.text import Text
 
@@ -143,58 +149,61 @@ class WilkieScenarios(DividendScenarios):
     def __init__(self, model: Wilkie, economy: Economy, block: Block, years: int) -> None:
         super().__init__(model.bonds, economy, block, years)
         self.model = model
-        self._drawn: dict[str, Floats] = {}
 
     def shocks(self, risk: str) -> Floats:
-        if risk not in self._drawn:
-            self._drawn[risk] = self.block.normals(risk, self.years)
-        return self._drawn[risk]
+        return self.block.normals(risk, self.years)
+
+    @lazy
+    def _yield_shocks(self) -> Floats:
+        return self.shocks("dividend_yield")
+
+    @lazy
+    def _bond_shocks(self) -> Floats:
+        return self.shocks("long_yield")
 
     @lazy
     def log_inflation(self) -> Floats:
         """By time from 0, which is the year just ended."""
         m = self.model
-        return autoregression(m.initial_inflation, m.qmu, m.qa, self.shocks("inflation"), m.qsd)
+        return autoregression(m.initial_inflation, m.qmu, m.qa, (m.qsd, self.shocks("inflation")))
 
     @lazy
     def inflation(self) -> Floats:
-        return np.expm1(self.log_inflation[1:])
+        return simple_rates(self.log_inflation[1:].copy())
 
     @lazy
     def wage_growth(self) -> Floats:
         if (m := self.model.wages) is None:
             return super().wage_growth
-        logs = autoregression(m.wmu, m.wmu, m.wa, self.shocks("wages"), m.wsd)[1:]
-        logs += m.ww1 * self.log_inflation[1:]
-        logs += m.ww2 * self.log_inflation[:-1]
-        return np.expm1(logs, out=logs)
+        logs = autoregression(m.wmu, m.wmu, m.wa, (m.wsd, self.shocks("wages")))[1:]
+        add_scaled(logs, m.ww1, self.log_inflation[1:])
+        add_scaled(logs, m.ww2, self.log_inflation[:-1])
+        return simple_rates(logs)
 
     @lazy
     def dividend_yield(self) -> Floats:
         m, level = self.model, math.log(self.model.ymu)
-        shocks = self.shocks("dividend_yield")
-        logs = autoregression(level + m.initial_yn, level, m.ya, shocks, m.ysd)
-        logs += m.yw * self.log_inflation
+        logs = autoregression(level + m.initial_yn, level, m.ya, (m.ysd, self._yield_shocks))
+        add_scaled(logs, m.yw, self.log_inflation)
         return np.exp(logs, out=logs)
 
     @lazy
     def dividend_factor(self) -> Floats:
         m, prices, own = self.model, self.log_inflation[1:], self.shocks("dividends")
-        logs = autoregression(m.dw * m.initial_dm, 0.0, 1 - m.dd, prices, m.dw * m.dd)[1:]
-        logs += (1 - m.dw) * prices
-        logs += m.dsd * own
-        logs[1:] += m.dy * m.ysd * self.shocks("dividend_yield")[:-1]
-        logs[1:] += m.db * m.dsd * own[:-1]
+        logs = autoregression(m.dw * m.initial_dm, 0.0, 1 - m.dd, (m.dw * m.dd, prices))[1:]
+        add_scaled(logs, 1 - m.dw, prices)
+        add_scaled(logs, m.dsd, own)
+        add_scaled(logs[1:], m.dy * m.ysd, self._yield_shocks[:-1])
+        add_scaled(logs[1:], m.db * m.dsd, own[:-1])
         logs += m.dmu
         return np.exp(logs, out=logs)
 
     @lazy
     def long_yield(self) -> Floats:
         m = self.model
-        shocks = m.csd * self.shocks("long_yield")
-        shocks += m.cy * m.ysd * self.shocks("dividend_yield")
+        drivers = (m.csd, self._bond_shocks), (m.cy * m.ysd, self._yield_shocks)
         start = math.log(m.initial_yield - m.initial_cm)
-        yields = autoregression(start, math.log(m.cmu), m.ca, shocks)
+        yields = autoregression(start, math.log(m.cmu), m.ca, *drivers)
         np.exp(yields, out=yields)
         expected = np.full(self.block.size, m.initial_cm)
         for prices, real_part in zip(self.log_inflation[1:], yields[1:], strict=True):
@@ -209,19 +218,20 @@ class WilkieScenarios(DividendScenarios):
             return super().short_yield
         given = m.initial_short_yield
         start = m.bmu if given is None else math.log(self.model.initial_yield / given)
-        spread = autoregression(start, m.bmu, m.ba, self.shocks("short_yield"), m.bsd)
-        return self.long_yield * np.exp(-spread)
+        ratio = autoregression(-start, -m.bmu, m.ba, (-m.bsd, self.shocks("short_yield")))
+        np.exp(ratio, out=ratio)
+        ratio *= self.long_yield
+        return ratio
 
     @lazy
     def real_yield(self) -> Floats:
         if (m := self.model.real) is None:
             return super().real_yield
-        shocks = m.rsd * self.shocks("real_yield")
-        shocks += m.rbc * self.model.csd * self.shocks("long_yield")
+        drivers = (m.rsd, self.shocks("real_yield")), (m.rbc * self.model.csd, self._bond_shocks)
         start = m.rmu if m.initial_real_yield is None else m.initial_real_yield
         if m.real_in_logs:
-            return np.exp(autoregression(math.log(start), math.log(m.rmu), m.ra, shocks))
-        return autoregression(start, m.rmu, m.ra, shocks)
+            return np.exp(autoregression(math.log(start), math.log(m.rmu), m.ra, *drivers))
+        return autoregression(start, m.rmu, m.ra, *drivers)
 
     @lazy
     def equity_shocks(self) -> Floats:

@@ -38,7 +38,9 @@ def _history() -> Records:
     model, block, months = Cir(), Block(_SEED, 0, 1), 12 * _YEARS - 1
 
     def drifting(risk: str, persistence: float, volatility: float) -> Floats:
-        return autoregression(0.0, 0.0, persistence, block.normals(risk, months), volatility)[:, 0]
+        return autoregression(0.0, 0.0, persistence, (volatility, block.normals(risk, months)))[
+            :, 0
+        ]
 
     rates = model.rate.paths(block, _YEARS, 12)[: months + 1, 0]
     long = model.curve(model.long_premium).exact_par_yield(rates, 21.5)
@@ -54,7 +56,7 @@ def _history() -> Records:
         regime ^= stream.random() < (equities.p12, equities.p21)[regime]
     # A fall in prices raises the dividend yield, which then drifts back.
     surprises = np.array(returns)[1:, None] - np.mean(returns)
-    yields = 0.03 * np.exp(autoregression(0.0, 0.0, 0.98, surprises, -0.8)[:, 0])
+    yields = 0.03 * np.exp(autoregression(0.0, 0.0, 0.98, (-0.8, surprises))[:, 0])
     columns = {
         "short_rate": rates.round(5),
         "long_yield": long.round(5),

@@ -13,8 +13,9 @@ from xlalm.simulation import Runner
 from xlalm.studies import Study, economy
 from xlalm.studies.scenarios import calibration, history
 from xlalm.studies.scenarios.calibration_pages import calibration_page, fitted_page
+from xlalm.studies.scenarios.checks import market_checks, moment_checks, passes_agree
 from xlalm.studies.scenarios.fitted_economy import fit_economy
-from xlalm.studies.scenarios.scenario_pages import fans_page, moment_checks, summary_page
+from xlalm.studies.scenarios.scenario_pages import fans_page, summary_page
 from xlalm.studies.simulation_inputs import HORIZON, SCENARIOS, SEED, simulation_facts
 from xlalm.text import Text
 
@@ -61,8 +62,12 @@ def run(inputs: Inputs, runner: Runner) -> Report:
         pages += [calibration_page(inputs, fitted), fitted_page(inputs, fitted)]
     return Report(
         pages,
-        list(moment_checks(returns.laws)),
-        [*fitted.skipped, *fitted.notes] if fitted else [],
+        [
+            *moment_checks(returns.laws),
+            *market_checks(inputs, simulation),
+            passes_agree(fans, returns),
+        ],
+        [p for p in (*fitted.skipped, *fitted.notes) if p.warning] if fitted else [],
         [*simulation_facts(inputs), *economy.economy_facts(inputs, chosen)],
     )
 

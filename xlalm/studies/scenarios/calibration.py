@@ -253,6 +253,12 @@ def _equities(history: History, step: int, sample: Sample) -> Outcome:
             "Aucun dividende n'est donné; l'indice est donc réputé les inclure.",
         )
         notes.append(total)
+    elif len(sample.months) + 1 < len(history.sample(history[data.EQUITY_INDEX]).months):
+        shorter = Text(
+            "The dates that have no dividend are left out of the fit.",
+            "Les dates sans dividende sont écartées de l'ajustement.",
+        )
+        notes.append(shorter)
     try:
         if step > 1:
             raise refuse("They need monthly data.", "Il leur faut des données mensuelles.")

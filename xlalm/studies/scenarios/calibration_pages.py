@@ -63,32 +63,35 @@ def calibration_page(inputs: Inputs, fitted: FittedEconomy) -> Page:
 
 
 def fitted_page(inputs: Inputs, fitted: FittedEconomy) -> Page:
+    """The Economy sheet's own columns, so that each pasted value brings its key with it."""
     rows: list[list[Value]] = []
     for section in ECONOMY_SECTIONS:
-        rows.append(
-            [Text(*(section.title(language).upper() for language in LANGUAGES)), *[None] * 3]
-        )
+        rows.append([section.title, *[None] * 5])
         for field in section.fields:
-            value = fitted.changes.get(field.key, inputs[field])
+            cell = _cell(field, fitted.changes.get(field.key, inputs[field]))
             status = _CHANGED if field.key in fitted.changes else None
-            rows.append([field.label, _cell(field, value), status, field.key])
+            rows.append([field.label, cell, field.kind.unit.label, field.help, field.key, status])
     columns = [
         Column("setting", _SETTING),
         Column("value", Text("Value", "Valeur"), units.PLAIN),
-        Column("status", Text("Status", "État")),
+        Column("unit", Text("Unit", "Unité")),
+        Column("help", Text("Help", "Aide")),
         _KEY,
+        Column("status", Text("Status", "État")),
     ]
     answer = Text(
-        "Copy the Value column and paste its values over that of the sheet {economy}, here or in any "
-        "other workbook: the rows are the same. The calibration sets {count} of them.",
-        "Copiez la colonne Valeur et collez ses valeurs sur celle de la feuille {economy}, ici ou dans "
-        "un autre classeur : les lignes sont les mêmes. L'étalonnage en fixe {count}.",
+        "The calibration sets {count} of these rows; the others are this workbook's. Copy the rows "
+        "that you want, from Setting to Key, and paste their values over the same rows of the sheet "
+        "{economy}, here or in any other workbook.",
+        "L'étalonnage fixe {count} de ces lignes; les autres sont celles de ce classeur. Copiez les "
+        "lignes voulues, de Paramètre à Clé, et collez leurs valeurs sur les mêmes lignes de la "
+        "feuille {economy}, ici ou dans un autre classeur.",
     )
     funding = Text(
-        "A funding-policy workbook has the first six Vasicek rows, in the same order and without the "
-        "prefix.",
-        "Un classeur de politique de provisionnement a les six premières lignes de Vasicek, dans le "
-        "même ordre et sans le préfixe.",
+        "For a funding-policy workbook, copy the first six Vasicek values alone: it has them in the "
+        "same order, under keys without the prefix.",
+        "Pour un classeur de politique de provisionnement, copiez seulement les six premières valeurs "
+        "de Vasicek : il les a dans le même ordre, sous des clés sans préfixe.",
     )
     return Page(
         "fitted",

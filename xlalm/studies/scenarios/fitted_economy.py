@@ -19,7 +19,10 @@ _NOT_FITTED = Text(
 
 @dataclass(frozen=True)
 class FittedEconomy:
-    """`changes` and `errors` are by key. `skipped` are the models that could not be fitted."""
+    """`changes` and `errors` are by key. `skipped` are the models that could not be fitted.
+
+    All `notes` go on the page, and those that are warnings to Checks too.
+    """
 
     fits: list[tuple[Task, Outcome]]
     changes: dict[str, Any]
@@ -70,5 +73,6 @@ def _premiums(history: History, changes: dict[str, Any], notes: list[Problem]) -
             "Remplissez {keys}.",
         )
         what = Text("another curve's", "celle d'une autre") if solved else Text("0", "nulle")
-        notes.append(Problem(message.format(what=what, keys=join(unsolved)), None, CIR.label, True))
+        words = message.format(what=what, keys=join(unsolved))
+        notes.append(Problem(words, None, CIR.label, warning=not solved))
     return found

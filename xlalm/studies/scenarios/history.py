@@ -236,7 +236,7 @@ class History:
         if yearly and months:
             chosen = self.inputs[YEARLY_MONTH] or min(month % 12 for month in months) + 1
             months = [month for month in months if month % 12 + 1 == chosen]
-        step = months[1] - months[0] if len(months) > 1 else 12
+        step = min((later - month for month, later in pairwise(months)), default=12)
         return Sample(months, step, np.array([[s[month] for month in months] for s in series]))
 
     def problems(self) -> Iterator[Problem]:
@@ -252,6 +252,13 @@ class History:
                 "Le dividende est aussi donné. Gardez l'une des deux colonnes.",
             )
             yield self._problem(both, next(iter(self[DIVIDEND_YIELD])), DIVIDEND_YIELD)
+        sparse = Text(
+            "It is given less often than the equity index. Give both at the same dates.",
+            "Cette série est moins fréquente que l'indice boursier. Donnez les deux aux mêmes dates.",
+        )
+        for field in (DIVIDEND, DIVIDEND_YIELD) if self[EQUITY_INDEX] else ():
+            if self.step(self[field]) > self.step(self[EQUITY_INDEX]):
+                yield self._problem(sparse, next(iter(self[field])), field)
         for field in SERIES:
             yield from self._gaps(field)
 

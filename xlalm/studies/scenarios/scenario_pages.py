@@ -1,8 +1,5 @@
 """The pages that describe the scenarios: returns, moments, and fan charts."""
 
-import math
-from collections.abc import Iterator
-
 import numpy as np
 
 from xlalm.markets.cir import Cir
@@ -12,18 +9,17 @@ from xlalm.markets.summary import Fan, Returns, Simulation
 from xlalm.sheets import units
 from xlalm.sheets.charts import FAN_LEVELS, Axis, Chart, Series, fan, percentile_bars
 from xlalm.sheets.kinds import Term
-from xlalm.sheets.report import STANDARD_ERROR, Check, Column, Page, Table, Value, key_figures
+from xlalm.sheets.report import STANDARD_ERROR, Column, Page, Table, Value, key_figures
 from xlalm.simulation import Block
 from xlalm.statistics import mean_error, quantile_error
 from xlalm.studies.economy.variables import term_of
+from xlalm.studies.scenarios.checks import sd_error
 from xlalm.text import Text, number, percent
 
 _YEAR, _MEAN = Text("Year", "Année"), Text("Mean", "Moyenne")
 _VARIABLE = Column("variable", Text("Variable", "Variable"))
 _CURVE_TERMS = (0.25, 1, 2, 3, 5, 7, 10, 15, 20, 25, 30)
 _TAIL = 0.05
-# A sound generator strays this far about once in a hundred thousand checks.
-_ERRORS_ALLOWED = 4.5
 _HEADLINES = ("equities", "universe_bonds", "long_bonds", "cash", "inflation")
 
 
@@ -93,6 +89,15 @@ def fans_page(simulation: Simulation, fans: dict[str, Fan]) -> Page:
         low=percent(long[0, -1], 2),
         high=percent(long[-1, -1], 2),
     )
+    ends = zip(FAN_LEVELS, long[:, -1], fans["long_yield"].final_errors, strict=True)
+    figures = key_figures(
+        "final_yield",
+        [
+            (Term(f"p{100 * p:.0f}", percent(p)), units.RATE, value, error)
+            for p, value, error in ends
+        ],
+        Text("Percentiles of the final long yield", "Centiles du taux à long terme final"),
+    )
     charts = [
         Chart(
             f"fan_{position}",
@@ -120,28 +125,10 @@ def fans_page(simulation: Simulation, fans: dict[str, Fan]) -> Page:
         Text("Scenario fans", "Éventails des scénarios"),
         Text("Each variable, year by year", "Chaque variable, année par année"),
         answer,
+        figures,
         charts=charts,
         tables=[Table("percentiles", Text("Percentiles", "Centiles"), columns, rows)],
     )
-
-
-def moment_checks(laws: list[KnownLaw]) -> Iterator[Check]:
-    """Each simulated moment against its closed form."""
-    mean = Text("{law}: mean against the exact one", "{law} : moyenne comparée à l'exacte")
-    sd = Text(
-        "{law}: standard deviation against the exact one", "{law} : écart type comparé à l'exact"
-    )
-    for law in laws:
-        mean_room = _ERRORS_ALLOWED * law.sd / math.sqrt(law.values.size) + 1e-12
-        sd_room = _ERRORS_ALLOWED * max(_sd_error(law), law.sd / math.sqrt(2 * law.values.size))
-        found = float(law.values.mean()), float(law.values.std(ddof=1))
-        yield Check(mean.format(law=law.label), law.mean, found[0], mean_room, units.PROBABILITY)
-        yield Check(sd.format(law=law.label), law.sd, found[1], sd_room + 1e-12, units.PROBABILITY)
-
-
-def _sd_error(law: KnownLaw) -> float:
-    sd = float(law.values.std(ddof=1))
-    return mean_error((law.values - law.values.mean()) ** 2) / (2 * sd) if sd > 1e-12 else 0.0
 
 
 def _returns(returns: Returns) -> Table:
@@ -197,15 +184,15 @@ def _moments(simulation: Simulation, laws: list[KnownLaw]) -> Table:
         Column("mean", Text("Mean, simulated", "Moyenne simulée"), units.PROBABILITY),
         Column("exact_mean", Text("Mean, exact", "Moyenne exacte"), units.PROBABILITY),
         Column("mean_error", STANDARD_ERROR, units.PROBABILITY),
-        Column("sd", Text("Deviation, simulated", "Écart type simulé"), units.PROBABILITY),
-        Column("exact_sd", Text("Deviation, exact", "Écart type exact"), units.PROBABILITY),
+        Column("sd", Text("SD, simulated", "Écart type simulé"), units.PROBABILITY),
+        Column("exact_sd", Text("SD, exact", "Écart type exact"), units.PROBABILITY),
         Column("sd_error", STANDARD_ERROR, units.PROBABILITY),
     ]
     rows: list[list[Value]] = []
     for law in laws:
         means = law.values.mean(), law.mean, mean_error(law.values)
         rows.append(
-            [Term(law.key, law.label), *means, law.values.std(ddof=1), law.sd, _sd_error(law)]
+            [Term(law.key, law.label), *means, law.values.std(ddof=1), law.sd, sd_error(law)]
         )
     title = Text(
         "Simulated and exact moments in year {year}", "Moments simulés et exacts à l'année {year}"

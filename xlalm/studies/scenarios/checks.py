@@ -1,0 +1,58 @@
+"""The reconciliations of the scenarios study."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from xlalm.markets.cir import CirScenarios
+from xlalm.markets.scenarios import KnownLaw
+from xlalm.markets.summary import Fan, Returns, Simulation
+from xlalm.sheets import units
+from xlalm.sheets.report import Check
+from xlalm.sheets.values import Inputs
+from xlalm.simulation import Block
+from xlalm.statistics import mean_error
+from xlalm.studies.economy.cir import MARKET_YIELDS
+from xlalm.text import Text
+
+# With many scenarios, a sound generator strays this far once in a hundred thousand checks.
+_ERRORS_ALLOWED = 4.5
+
+
+def moment_checks(laws: list[KnownLaw]) -> Iterator[Check]:
+    """Each simulated moment against its closed form."""
+    mean = Text("{law}: mean against the exact one", "{law} : moyenne comparée à l'exacte")
+    sd = Text(
+        "{law}: standard deviation against the exact one", "{law} : écart type comparé à l'exact"
+    )
+    for law in laws:
+        mean_room = _ERRORS_ALLOWED * law.sd / math.sqrt(law.values.size) + 1e-12
+        sd_room = _ERRORS_ALLOWED * max(sd_error(law), law.sd / math.sqrt(2 * law.values.size))
+        found = float(law.values.mean()), float(law.values.std(ddof=1))
+        yield Check(mean.format(law=law.label), law.mean, found[0], mean_room, units.PROBABILITY)
+        yield Check(sd.format(law=law.label), law.sd, found[1], sd_room + 1e-12, units.PROBABILITY)
+
+
+def sd_error(law: KnownLaw) -> float:
+    sd = float(law.values.std(ddof=1))
+    return mean_error((law.values - law.values.mean()) ** 2) / (2 * sd) if sd > 1e-12 else 0.0
+
+
+def market_checks(inputs: Inputs, simulation: Simulation) -> Iterator[Check]:
+    """The scenarios start from each market yield that was entered."""
+    today = simulation.economy.simulate(Block(simulation.seed, 0, 1), 1)
+    for curve, field in MARKET_YIELDS.items():
+        if isinstance(today, CirScenarios) and (market := inputs[field]) is not None:
+            found = float(getattr(today, f"{curve}_yield")[0, 0])
+            yield Check(field.label, market, found, 1e-9, units.FINE_RATE)
+
+
+def passes_agree(fans: dict[str, Fan], returns: Returns) -> Check:
+    """The fans and the summary each generate the scenarios, and must get the same ones."""
+    label = Text(
+        "Mean of all rates: by year in the fans, by scenario in the summary",
+        "Moyenne de tous les taux : par année dans les éventails, par scénario dans le sommaire",
+    )
+    by_year = float(np.mean([fans[name].means for name in returns.names]))
+    return Check(label, by_year, float(returns.means.mean()), 1e-10, units.PROBABILITY)
