@@ -59,7 +59,14 @@ def random_plan(seed, size=12, whole_ages=False, **assumed):
 
     def formula(kind):
         years = int(random.integers(1, 6))
-        return Formula(kind, rate(0.01, 0.015), rate(0.015, 0.02), rate(400, 900), years, coin())
+        return Formula(
+            kind,
+            rate(0.01, 0.015),
+            rate(0.015, 0.02),
+            rate(400, 900) * (kind == FLAT),
+            years,
+            coin(),
+        )
 
     def increases():
         return Increases(rate(0.3, 1), coin(), rate(0, 0.012), rate(0.015, 0.03))
