@@ -3,7 +3,7 @@
 It shares no arithmetic with the engine. It reads only q, schedules' rates and tables' rates.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from math import ceil, floor, inf, prod
 from types import SimpleNamespace
 
@@ -12,6 +12,7 @@ import numpy as np
 from xlalm.plan.members import ACTIVE, ASSUMED, DEFERRED
 
 
+@lru_cache(maxsize=20_000)
 def growth(schedule, time):
     if time < 0:
         return (1 + schedule.rates[0]) ** time
@@ -53,7 +54,11 @@ class PlainMember:
         self.retired = Life(self.assumed, m.male, m.cohort)
         self.spouse = Life(self.assumed, not m.male, m.spouse_cohort)
         self.timing = self.assumed.timing
+        self.instalments = cache(lambda start: list(self.each_instalment(start)))
         for name in (
+            "married",
+            "increase",
+            "commuted",
             "pension_value",
             "deferred_value",
             "widow_value",
@@ -85,7 +90,7 @@ class PlainMember:
         rise = growth(index, year + 1) / growth(index, year) - 1
         return min(max(formula.share * rise, formula.floor), formula.cap)
 
-    def instalments(self, start):
+    def each_instalment(self, start):
         """The years since the start, the time within the year, the number, and the discounted amount."""
         index, offsets = 1.0, self.timing.pensions
         for year in range(start, ceil(122 - min(self.m.age, self.m.spouse_age))):

@@ -1,0 +1,69 @@
+import tempfile
+from datetime import date
+from pathlib import Path
+
+import openpyxl
+
+from tests.benchmarks.timing import Measure, peak_megabytes, ratio, seconds
+from xlalm.plan.valuation import value
+from xlalm.rules.solvency import solvency_values
+from xlalm.sheets.cells import Dialect, grid_from_records
+from xlalm.studies.plan import plan_of, solvency_of
+from xlalm.studies.valuation.calculation import FORM
+from xlalm.templates import find_template
+from xlalm.templates.invented_members import invented_members
+
+COLUMNS = ("id", "status", "sex", "birth_date", "service", "salary", "pension")
+
+
+def census(size):
+    """The template's mix of statuses, in the seven usual columns."""
+    counts = tuple(round(size * share) for share in (0.48, 0.15, 0.32, 0.05))
+    rows = invented_members(date(2025, 12, 31), counts)
+    words = [{"status": row["status"].en, "sex": row["sex"].en} for row in rows]
+    return [
+        {key: (row | said).get(key) for key in COLUMNS}
+        for row, said in zip(rows, words, strict=True)
+    ]
+
+
+def inputs_for(rows):
+    book = find_template("pension-plan").book("en")
+    book.given_tables["members"] = grid_from_records("members", rows)
+    return book.read("valuation", FORM, Dialect())[0]
+
+
+def value_both(inputs):
+    plan = plan_of(inputs)
+    return value(plan), solvency_values(plan, solvency_of(inputs))
+
+
+def reading(rows):
+    """The seconds that openpyxl takes to read the rows, in its fastest mode."""
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in rows:
+        sheet.append(list(row.values()))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "members.xlsx"
+        book.save(path)
+
+        def read():
+            opened = openpyxl.load_workbook(path, read_only=True, data_only=True)
+            list(opened.active.values)
+            opened.close()
+
+        return seconds(read, repeats=2)
+
+
+def measures():
+    rows = census(100_000)
+    many, few = inputs_for(rows), inputs_for(rows[::10])
+    ours = seconds(lambda: value_both(many), repeats=2)
+    name = "Valuing 100,000 members on both bases over openpyxl reading their rows"
+    yield ratio(name, ours, reading(rows), at_most=1)
+    yield ratio(
+        "Valuing 100,000 members over 10,000", ours, seconds(lambda: value_both(few)), at_most=12
+    )
+    code = "from tests.benchmarks.bench_valuation import *; value_both(inputs_for(census(100_000)))"
+    yield Measure("Peak memory, valuing 100,000 members", peak_megabytes(code), "MB", at_most=1000)
