@@ -115,6 +115,7 @@ def problems_of(text, tmp_path, dialect=Dialect()):  # noqa: B008
         ("id,pay\n1,2", 'column "born" (born) is missing'),
         ("1,1960-04-03\n2,1960-04-03", "No row holds the column headings"),
         ('id,born\n"1,1960-04-03\n2,1960-04-03', "quote left open"),
+        ("id,born\n1\0a,1960-04-03", "invisible control character"),
         (b"id,born\n\x81\x8d,1960-04-03", "Save it as CSV UTF-8"),
     ],
 )

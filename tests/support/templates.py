@@ -18,9 +18,9 @@ def quick(name):
     return {"scenarios": 2_000} if simulates else {}
 
 
-def inputs_only(name, path):
+def inputs_only(name, path, request=None):
     """The template's input sheets alone, which is quicker than running it."""
-    checked = pipeline.check(find_template(name).book("en"))
+    checked = pipeline.check(find_template(name).book("en"), request)
     unrun = Results(checked.book, checked.general, checked.inputs, [], [], "en", datetime.now())
     publishing.save_results(unrun, path)
     return path
