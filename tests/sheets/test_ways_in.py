@@ -36,9 +36,7 @@ SPELLINGS = {
     "survivor": {"4,5 %": 0.045, "4.5%": 0.045, "0,045": 0.045, "4.5": "fractions"},
 }
 MEMBER = {"id": "00123", "status": "Retraitée", "sex": "Femme", "birth_date": "1950-01-01"}
-ONE_MEMBER = pipeline.Request(
-    settings={"studies": "valuation"}, tables={"members": [MEMBER | {"pension": 12_000}]}
-)
+ONE_MEMBER = pipeline.Request(tables={"members": [MEMBER | {"pension": 12_000}]})
 
 
 @pytest.fixture(scope="module")
@@ -46,8 +44,9 @@ def book(tmp_path_factory):
     return inputs_only("pension-plan", tmp_path_factory.mktemp("ways") / "plan.xlsx", ONE_MEMBER)
 
 
-def read(cells, **request):
-    return pipeline.check(cells, pipeline.Request(**request)).inputs["valuation"]
+def read(cells, settings=(), tables=()):
+    request = pipeline.Request((), dict(settings, studies="valuation"), dict(tables))
+    return pipeline.check(cells, request).inputs["valuation"]
 
 
 def in_a_cell(book, folder, key, typed):
