@@ -111,6 +111,17 @@ def settings_of(inputs: Inputs) -> Iterator[Values]:
     yield from map(inputs.overridden, inputs.rows(fields.CASES))
 
 
+def years_needed(inputs: Inputs, economy: str) -> int:
+    """The longest run-off among the cases on this economy, or 0 if there is none."""
+    cases = Cases(inputs)
+    years = (
+        max(cases.run_off_plan(settings)[1].years, settings[fields.DEFICIT_YEARS])
+        for settings in settings_of(inputs)
+        if settings[ECONOMY] == economy
+    )
+    return max(years, default=0)
+
+
 def case_mortality(inputs: Inputs, settings: Values) -> MortalityBasis:
     """A case may name the user's own rates too, so it reads the workbook's tables."""
     tables = {table.key: inputs.rows(table) for table in inputs.form.tables}

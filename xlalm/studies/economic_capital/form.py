@@ -10,7 +10,7 @@ from xlalm.sheets.declarations import Form
 from xlalm.sheets.values import Inputs
 from xlalm.studies.asset_mix_inputs import ASSET_MIX, ASSET_MIX_CHECKS
 from xlalm.studies.economic_capital import inputs as fields
-from xlalm.studies.economic_capital.cases import Cases, case_mortality, mix_of, settings_of
+from xlalm.studies.economic_capital.cases import case_mortality, mix_of, settings_of, years_needed
 from xlalm.studies.economy import (
     ECONOMY,
     ECONOMY_CHECKS,
@@ -118,11 +118,9 @@ def _mortalities_can_be_used(inputs: Inputs) -> Iterator[Problem]:
 
 
 def _scenario_file_is_long_enough(inputs: Inputs) -> Iterator[Problem]:
-    on_file = [settings for settings in settings_of(inputs) if settings[ECONOMY] == FILE.key]
+    on_file = any(settings[ECONOMY] == FILE.key for settings in settings_of(inputs))
     if on_file and _plan_is_sound(inputs):
-        cases = Cases(inputs)
-        years = (max(cases.run_off_plan(s)[1].years, s[fields.DEFICIT_YEARS]) for s in on_file)
-        yield from size_problems(inputs, max(years), FILE.key)
+        yield from size_problems(inputs, years_needed(inputs, FILE.key), FILE.key)
 
 
 FORM = Form(
