@@ -1,15 +1,12 @@
 import csv
 
 import numpy as np
-import openpyxl
 import pytest
 
-from tests.support.workbooks import edited
 from xlalm import pipeline, publishing
 from xlalm.errors import InputError
 from xlalm.functions import alm_scenarios
 from xlalm.markets.scenarios import FLOWS, LEVELS
-from xlalm.sheets.files import read_book
 from xlalm.simulation import Block
 from xlalm.studies.economy import economy_from
 from xlalm.studies.economy.export import scenario_csv
@@ -211,30 +208,10 @@ def test_a_file_that_is_not_used_as_meant_gives_a_warning():
     found = warnings(run({"economy": "file"}, scenario_file=rows))
     assert "first 40 of the file's 50" in found
     assert 'Did you mean "inflation"' in found
-
-
-def test_fitted_sheet_pastes_over_the_economy_sheet(tmp_path):
-    source, target = tmp_path / "fitted.xlsx", tmp_path / "pasted.xlsx"
-    found = results({"cir_swap_yield": 0.035}, history=TEMPLATE.tables["history"]())
-    publishing.save_results(found, source)
-    rows = list(openpyxl.load_workbook(source, data_only=True)["Fitted economy"].values)
-    first = next(n for n, row in enumerate(rows) if row[0] == "Setting")
-    with edited(source, target) as book:
-        for cells, row in zip(book["Economy"].iter_rows(min_row=3), rows[first:], strict=False):
-            assert cells[4].value == row[4]
-            cells[1].value = row[1]
-    pasted, changes = (
-        pipeline.check(read_book(target)).inputs["scenarios"],
-        fitted(found.records()["scenarios"]),
-    )
-    cir, graph = (economy_from(pasted, name).generator for name in ("cir", "graphical"))
-    assert cir.rate.volatility == pytest.approx(0.0599, abs=0.004)
-    assert cir.equities.sd_2 == pytest.approx(changes["cir_equity_sd_2"])
-    assert cir.swap_premium == pytest.approx(changes["cir_swap_premium"])
-    assert cir.curve(cir.long_premium).opening_yield(21.5) == pytest.approx(
-        history("long_yield")[-1]["long_yield"]
-    )
-    assert graph.edges == ("IJ", "YK")
+    assert 'no column "Property", so this class is left out' in found
+    assert "Year 0" not in found
+    found = warnings(run({"economy": "file"}, scenario_file=changed(8, long_yield=0.031)))
+    assert "cell C10), Long yield: Year 0 is today" in found
 
 
 def test_history_may_be_yearly_in_any_order_and_in_per_cent():

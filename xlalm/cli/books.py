@@ -69,7 +69,7 @@ def check(
 
     with speaking(language(lang) if lang else None):
         request = pipeline.Request(
-            study or (), _pairs("--set", settings), _pairs("--table", table), lang
+            study or (), named_values("--set", settings), named_values("--table", table), lang
         )
         checked = pipeline.check(read_book(book), request)
     for warning in checked.warnings:
@@ -103,8 +103,8 @@ def run(
     from xlalm.sheets.files import read_book
 
     with speaking(language(lang) if lang else None):
-        tables = _pairs("--table", table)
-        request = pipeline.Request(study or (), _pairs("--set", settings), tables, lang)
+        tables = named_values("--table", table)
+        request = pipeline.Request(study or (), named_values("--set", settings), tables, lang)
         cells = read_book(book)
     spoken = language(lang) if lang else pipeline.language_of(cells)
     with speaking(spoken), progress_bar(spoken) as runner:
@@ -116,7 +116,7 @@ def run(
     summarize(results, out, json)
 
 
-def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:
+def named_values(flag: str, given: list[str] | None) -> dict[str, str]:
     pairs = {}
     for words in given or ():
         name, equals, value = words.partition("=")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from xlalm.cli.books import BookArgument, SetOption, StudyOption, TableOption, _pairs
+from xlalm.cli.books import BookArgument, SetOption, StudyOption, TableOption, named_values
 from xlalm.cli.console import LangOption, language, progress_bar, written
 from xlalm.errors import refuse, speaking
 
@@ -18,7 +18,7 @@ def export_scenarios(
     book: BookArgument,
     file: Annotated[Path | None, typer.Argument(help="BOOK-scenarios.csv by default.")] = None,
     years: Annotated[
-        int | None, typer.Option(min=1, max=120, help="The workbook's horizon by default.")
+        int | None, typer.Option(min=1, max=120, help="By default, as many as the studies need.")
     ] = None,
     study: StudyOption = None,
     settings: SetOption = None,
@@ -29,11 +29,11 @@ def export_scenarios(
     from xlalm import pipeline
     from xlalm.sheets.files import read_book
     from xlalm.sheets.saving import save
-    from xlalm.studies.economy.export import scenario_csv
+    from xlalm.studies.economy.export import describe_export, scenario_csv
 
     with speaking(language(lang) if lang else None):
-        tables = _pairs("--table", table)
-        request = pipeline.Request(study or (), _pairs("--set", settings), tables, lang)
+        tables = named_values("--table", table)
+        request = pipeline.Request(study or (), named_values("--set", settings), tables, lang)
         checked = pipeline.check(read_book(book), request)
     path = file or book.with_name(f"{book.stem}-scenarios.csv")
     with speaking(checked.language), progress_bar(checked.language) as runner:
@@ -44,6 +44,7 @@ def export_scenarios(
                 "{path} doit finir par .csv et ne pas être l'une des données. Choisissez un autre nom.",
                 path=path,
             )
-        inputs = (checked.inputs[chosen.name] for chosen in checked.chosen)
+        inputs = [checked.inputs[chosen.name] for chosen in checked.chosen]
         save({path: scenario_csv(inputs, years, runner)})
+    print(describe_export(inputs, years)(checked.language))
     written(checked.language, path)

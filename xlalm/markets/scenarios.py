@@ -20,13 +20,14 @@ from xlalm.arrays import Floats
 from xlalm.markets.bonds import par_duration, par_return
 from xlalm.markets.further_classes import FurtherClasses
 from xlalm.markets.lazy import lazy
+from xlalm.markets.series import combined
 from xlalm.simulation import Block
 from xlalm.text import Text
 
 BOND_CLASSES = ("universe_bonds", "long_bonds", "real_return_bonds")
 ASSET_CLASSES = ("cash", *BOND_CLASSES, "equities")
 FLOWS = ("inflation", "wage_growth", *ASSET_CLASSES, "swap_fixed", "swap_floating")
-YIELDS = ("short_yield", "mid_yield", "long_yield", "real_yield", "swap_yield")
+YIELDS = ("short_yield", "mid_yield", "universe_yield", "long_yield", "real_yield", "swap_yield")
 DURATIONS = (*(f"{name}_duration" for name in BOND_CLASSES), "swap_duration")
 LEVELS = (*YIELDS, *DURATIONS)
 SHORT_TERM, MID_TERM = 0.25, 7.0
@@ -109,11 +110,17 @@ class Scenarios(ABC):
             return self[f"{asset_class}_duration"]
         return np.zeros((self.years + 1, self.block.size))
 
+    def curve_points(self) -> dict[float, Floats]:
+        """The nominal yields that are known, by term."""
+        long_term = max(self.conventions.long_term, MID_TERM + 1)
+        return {SHORT_TERM: self.short_yield, MID_TERM: self.mid_yield, long_term: self.long_yield}
+
     def par_yield(self, term: float) -> Floats:
-        """The nominal yield at any term: straight lines through the short, mid and long yields."""
-        terms = (SHORT_TERM, MID_TERM, max(self.conventions.long_term, MID_TERM + 1))
-        short, mid, long = (float(np.interp(term, terms, corner)) for corner in np.eye(3))
-        return short * self.short_yield + mid * self.mid_yield + long * self.long_yield
+        """The nominal yield at any term: straight lines through the curve's points."""
+        points = self.curve_points()
+        terms = sorted(points)
+        weights = np.array([np.interp(term, terms, corner) for corner in np.eye(len(terms))])
+        return combined(weights, [points[known] for known in terms])
 
     def known_laws(self) -> list[KnownLaw]:
         """Values of the last year to set beside the model's exact moments."""

@@ -53,6 +53,11 @@ class SuppliedScenarios(Scenarios):
         for name, values in self._given.items():
             (vars(self) if name in (*FLOWS, *LEVELS) else self._further)[name] = values
 
+    def curve_points(self) -> dict[float, Floats]:
+        if "universe_yield" not in self._given:
+            return super().curve_points()
+        return super().curve_points() | {self.conventions.universe_term: self.universe_yield}
+
     @lazy
     def long_yield(self) -> Floats:
         return self._given["long_yield"]

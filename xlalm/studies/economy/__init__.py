@@ -21,9 +21,15 @@ from xlalm.studies.economy.classes import (
     FURTHER_CORRELATIONS,
     classes_are_sound,
     classes_from,
+    classes_left_out,
 )
 from xlalm.studies.economy.parameters import INDEXES, LACKING, SHEET, STAND_INS, conventions_from
-from xlalm.studies.economy.scenario_file import SCENARIO_FILE, misspelt_columns, supplied_from
+from xlalm.studies.economy.scenario_file import (
+    SCENARIO_FILE,
+    misspelt_columns,
+    supplied_from,
+    uneven_starts,
+)
 from xlalm.studies.economy.variables import term_of
 from xlalm.studies.simulation_inputs import SCENARIOS
 from xlalm.text import Text, join, same
@@ -155,7 +161,10 @@ def _file_is_sound(inputs: Inputs) -> Iterator[Problem]:
         yield inputs.problem(ECONOMY, unused.format(file=FILE.label), warning=True)
     if rows or inputs[ECONOMY] == FILE.key:
         yield from misspelt_columns(rows)
-        _supplied(inputs)
+        supplied = _supplied(inputs)
+        yield from uneven_starts(rows)
+        if inputs[ECONOMY] == FILE.key:
+            yield from classes_left_out(inputs, supplied.variables)
 
 
 ECONOMY_SECTIONS = (

@@ -1,6 +1,6 @@
 """The table of further asset classes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from xlalm.errors import InputError, Problem
@@ -87,6 +87,20 @@ def classes_from(inputs: Inputs) -> FurtherClasses:
         names = join(further.names[index - 1] for index in clash if index)
         raise InputError(rows.problem(message.format(names=names, title=FURTHER_CLASSES.title)))
     return further
+
+
+def classes_left_out(inputs: Inputs, columns: Iterable[str]) -> Iterator[Problem]:
+    """A scenario file has no equity shock to correlate a class with, so it must bring its own."""
+    rows, supplied = inputs.rows(FURTHER_CLASSES), set(map(fold, columns))
+    absent = Text(
+        'The scenario file has no column "{name}", so this class is left out. Add the column, or '
+        "remove the class.",
+        "Le fichier de scénarios n'a pas de colonne « {name} »; cette catégorie est donc écartée. "
+        "Ajoutez la colonne ou supprimez la catégorie.",
+    )
+    for index, name in enumerate(rows[ASSET_CLASS]):
+        if fold(name) not in supplied:
+            yield rows.problem(absent.format(name=name), index, ASSET_CLASS, warning=True)
 
 
 def classes_are_sound(inputs: Inputs) -> Iterator[Problem]:

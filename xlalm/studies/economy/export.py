@@ -13,28 +13,56 @@ from xlalm.markets.summary import TASK, variables_of
 from xlalm.sheets.cells import MAX_ROWS
 from xlalm.sheets.values import Inputs
 from xlalm.simulation import Block, Runner, require_memory
-from xlalm.studies.economy import ECONOMY, economy_from, size_problems
+from xlalm.studies.economic_capital.cases import years_needed
+from xlalm.studies.economy import (
+    ECONOMY,
+    ECONOMY_SECTIONS,
+    economy_from,
+    economy_name,
+    size_problems,
+)
 from xlalm.studies.economy.scenario_file import SCENARIO, YEAR, as_heading
 from xlalm.studies.simulation_inputs import HORIZON, SCENARIOS, SEED
-from xlalm.text import number
+from xlalm.text import Text, number
 
 _BYTES_A_VALUE = 60
+
+
+def _extent(studies: Iterable[Inputs], years: int | None) -> tuple[Inputs, int]:
+    """The inputs to export, and the years.
+
+    The economy is the first study's. The file is large enough for every study that shares it.
+    """
+    stochastic = [inputs for inputs in studies if ECONOMY.key in inputs]
+    if not stochastic:
+        raise refuse(
+            "No study of this workbook has an economy to export. Start from the scenarios template.",
+            "Aucune étude de ce classeur n'a d'économie à exporter. Partez du modèle scenarios.",
+        )
+    settings = [SEED, *(field for section in ECONOMY_SECTIONS for field in section.fields)]
+    alike = [i for i in stochastic if all(i[field] == stochastic[0][field] for field in settings)]
+    spans = (i[HORIZON] if HORIZON.key in i else years_needed(i, i[ECONOMY]) for i in alike)
+    return max(alike, key=lambda inputs: inputs[SCENARIOS]), years or max(spans)
+
+
+def describe_export(studies: Iterable[Inputs], years: int | None = None) -> Text:
+    inputs, years = _extent(studies, years)
+    return Text(
+        "{scenarios} scenarios of {years} years, from the economy “{name}” with the seed {seed}.",
+        "{scenarios} scénarios de {years} ans, tirés de l'économie « {name} » avec le germe {seed}.",
+    ).format(
+        scenarios=number(inputs[SCENARIOS]),
+        years=years,
+        name=economy_name(inputs),
+        seed=inputs[SEED],
+    )
 
 
 def scenario_csv(
     studies: Iterable[Inputs], years: int | None = None, runner: Runner | None = None
 ) -> bytes:
-    """The scenarios of the first study that has an economy, over its horizon unless `years` is given.
-
-    Every value has the digits that read back to the same number.
-    """
-    inputs = next((inputs for inputs in studies if ECONOMY.key in inputs), None)
-    if inputs is None:
-        raise refuse(
-            "No study of this workbook has an economy to export. Start from the scenarios template.",
-            "Aucune étude de ce classeur n'a d'économie à exporter. Partez du modèle scenarios.",
-        )
-    years = years or (inputs[HORIZON] if HORIZON.key in inputs else HORIZON.blank_value)
+    """Every value has the digits that read back to the same number."""
+    inputs, years = _extent(studies, years)
     if errors := [problem for problem in size_problems(inputs, years) if not problem.warning]:
         raise InputError(*errors)
     economy, rows = economy_from(inputs), inputs[SCENARIOS] * (years + 1)

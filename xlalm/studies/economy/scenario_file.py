@@ -1,5 +1,6 @@
 """A firm's own scenarios: one row for each scenario and year, one column for each variable."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -125,6 +126,22 @@ def misspelt_columns(rows: Rows) -> list[Problem]:
         for name, hint in hints
         if hint.en
     ]
+
+
+def uneven_starts(rows: Rows) -> Iterator[Problem]:
+    """Studies take today's curve from the first scenario. One that differs may be a year out."""
+    today = [index for index, year in enumerate(rows[YEAR]) if year == 0]
+    uneven = Text(
+        "Year 0 is today, yet this yield differs from the first scenario's. Check that year 0 holds "
+        "the opening yields.",
+        "L'année 0 est aujourd'hui, mais ce taux diffère de celui du premier scénario. Vérifiez que "
+        "l'année 0 contient les taux de départ.",
+    )
+    for field in (field for field in SCENARIO_FILE.columns if field.key in YIELDS):
+        values = rows[field]
+        opening = np.array([values[index] for index in today], dtype=float)
+        if (apart := np.flatnonzero(np.abs(opening - opening[0]) > 1e-6)).size:
+            yield rows.problem(uneven, today[apart[0]], field, warning=True)
 
 
 def _missing_years(rows: Rows, position: Integers, names: list[str]) -> list[Problem]:

@@ -26,6 +26,7 @@ VARIABLES = {
         Term("swap_floating", Text("Swap: floating leg", "Swap : branche variable")),
         Term("short_yield", Text("Three-month yield", "Taux à trois mois"), ("short_rate",)),
         Term("mid_yield", Text("Seven-year yield", "Taux à sept ans")),
+        Term("universe_yield", Text("Universe yield", "Taux des obligations univers")),
         Term("long_yield", Text("Long yield", "Taux à long terme")),
         Term("real_yield", Text("Long real yield", "Taux réel à long terme")),
         Term("swap_yield", Text("Swap yield", "Taux de swap")),

@@ -6,6 +6,7 @@ from xlalm.markets.cir import Cir
 from xlalm.markets.risk_measures import tail_estimates
 from xlalm.markets.scenarios import KnownLaw
 from xlalm.markets.summary import Fan, Returns, Simulation
+from xlalm.markets.supplied import Supplied
 from xlalm.sheets import units
 from xlalm.sheets.charts import FAN_LEVELS, Axis, Chart, Series, fan, percentile_bars
 from xlalm.sheets.kinds import Term
@@ -71,7 +72,7 @@ def summary_page(name: Text, simulation: Simulation, returns: Returns) -> Page:
         figures,
         [ranges, _curve_chart(simulation)],
         [table for table in (*tables, _curves(simulation)) if table and table.rows],
-        [note],
+        [] if isinstance(simulation.economy.generator, Supplied) else [note],
     )
 
 
