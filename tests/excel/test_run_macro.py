@@ -1,5 +1,7 @@
 """The Run macro, through xlwings' Windows code."""
 
+import re
+
 import pytest
 
 from tests.support.excel import Excel
@@ -73,8 +75,10 @@ def test_renamed_and_deleted_result_sheets(excel, template, tmp_path):
     excel.book.sheets["PfAD"].delete()
     # Excel does this to the names itself; the model does not.
     for name in excel.book.names:
-        name.refers_to = name.refers_to.replace("=Outlook!", "='Committee''s page'!").replace(
-            "=PfAD!", "=#REF!"
+        name.refers_to = re.sub(
+            r"='?PfAD'?!",
+            "=#REF!",
+            re.sub(r"='?Outlook'?!", "='Committee''s page'!", name.refers_to),
         )
     excel.book.sheets.add("PfAD")["A1"].value = "mine"
     buttons.run()

@@ -38,7 +38,7 @@ def test_result_keeps_the_orientation_of_the_ages(excel):
     sheet["A1"].value = [[60, 65], [65, None]]
     first, second = functions.alm_annuity([60, 65], "F", 2026, 0.04)
     assert excel.call("ALM_ANNUITY", sheet["A1:A9"], "F", 2026.0, 0.04) == [[first], [second]]
-    assert excel.call("ALM_ANNUITY", sheet["A1:B1"], "F", 2026.0, 0.04) == [[first, second]]
+    assert excel.call("ALM_ANNUITY", sheet["A1:B1"], "F", 2026.0, 0.04) == [first, second]
 
 
 def test_errors_are_refused_even_in_an_optional_argument(excel):

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+_FUNCTIONS = "functions"
+
 
 def register(app: typer.Typer) -> None:
     app.command(hidden=True)(generate)
@@ -12,11 +14,12 @@ def register(app: typer.Typer) -> None:
 
 def generate(
     names: Annotated[
-        list[str] | None, typer.Argument(help="Only these templates' workbooks.")
+        list[str] | None, typer.Argument(help="Only these templates' workbooks, or functions.")
     ] = None,
 ) -> None:
     """Rewrite workbooks/ and the reference pages of docs/, in the current folder."""
     from xlalm import pipeline, publishing, reference
+    from xlalm.excel.examples import functions_workbook
     from xlalm.sheets.saving import make_folder, save
     from xlalm.templates import all_templates, find_template
 
@@ -24,5 +27,8 @@ def generate(
     save({Path("docs", name): text.encode() for name, text in reference.pages().items()})
     folder = Path("workbooks")
     make_folder(folder)
-    for template in map(find_template, names) if names else all_templates():
+    names = names or [_FUNCTIONS, *(template.name for template in all_templates())]
+    if _FUNCTIONS in names:
+        save({folder / f"{_FUNCTIONS}.xlsx": functions_workbook()})
+    for template in (find_template(name) for name in names if name != _FUNCTIONS):
         publishing.save_results(pipeline.run(template.book("en")), folder / f"{template.name}.xlsx")

@@ -1,16 +1,155 @@
-"""What the ribbon's buttons call, through xlwings' RunPython."""
+"""What the ribbon's buttons call. Each gives the message that the user is shown, if any."""
 
-import xlwings as xw
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
-from xlalm import pipeline
-from xlalm.excel.live_book import read_live
-from xlalm.excel.live_results import write_results
+from xlalm import pipeline, publishing
+from xlalm.errors import InputError, Place, Problem
+from xlalm.excel import client_copies, help_page, importing, relinking, self_testing
+from xlalm.excel.caller import Caller, button, from_vba
+from xlalm.excel.live_book import open_beside, read_live, saved_copy
+from xlalm.excel.problem_sheet import PROBLEMS, show_problems
+from xlalm.excel.running import listed_studies, require_study, run_in_place
+from xlalm.sheets.book import Book
+from xlalm.sheets.general import LANGUAGE
+from xlalm.sheets.saving import save
+from xlalm.templates import find_template
+from xlalm.text import Text, join, number
 
 
-def run(study: str | None = None) -> None:
+@button
+def run(caller: Caller, study: str | None = None) -> Text | None:
     """Run the calling workbook's studies, or one of them, and write the results in place."""
-    book = xw.Book.caller()
-    results = pipeline.run(read_live(book), pipeline.Request([study] if study else []))
-    with book.app.properties(screen_updating=False, calculation="manual", display_alerts=False):
-        layouts = results.output_sheets(results.book)
-        write_results(book, layouts, [result.name for result in results.studies])
+    cells = _read(caller)
+    if study:
+        require_study(cells, study)
+    with _listing_problems(caller):
+        caller.status(Text("Calculating", "Calcul en cours"))
+        results = pipeline.run(cells, pipeline.Request([study] if study else []), caller.runner())
+    notes = run_in_place(caller, results)
+    return join(notes, "\n\n") if notes else None
+
+
+@button
+def check(caller: Caller) -> Text:
+    cells = _read(caller)
+    with _listing_problems(caller):
+        warnings = pipeline.check(cells).warnings
+    show_problems(caller, warnings)
+    return Text("The inputs have no errors.", "Les données ne comportent aucune erreur.") + _see(
+        warnings
+    )
+
+
+@button
+def new(caller: Caller, template: str, file: str) -> None:
+    path = _new_file(file)
+    caller.status(Text("Calculating", "Calcul en cours"))
+    publishing.new_workbook(find_template(template), path, caller.language, caller.runner())
+    open_beside(caller.book, path.absolute())
+
+
+@button
+def import_table(caller: Caller, table: str, file: str) -> Text:
+    cells = _read(caller)
+    readers = importing.readers_of(table, listed_studies(cells))
+    with _listing_problems(caller):
+        rows, warnings = importing.read_file(cells, readers, table, Path(from_vba(file)))
+    with caller.writing():
+        sheet = importing.write_table(caller.book, cells, rows, caller.language)
+    sheet.activate()
+    show_problems(caller, warnings)
+    done = Text(
+        "Rows imported into {sheet}: {count}. Run again to bring the results up to date.",
+        "Lignes importées dans {sheet} : {count}. Relancez le calcul pour mettre les résultats à jour.",
+    )
+    return done.format(sheet=sheet.name, count=number(len(rows))) + _see(warnings)
+
+
+@button
+def client_copy(caller: Caller, file: str, members: bool = True) -> Text:
+    cells, path = _read(caller), _new_file(file)
+    if members:
+        content = client_copies.as_values(saved_copy(caller.book), caller.book.name)
+    else:
+        content = client_copies.without_members(pipeline.run(cells, runner=caller.runner()))
+    save({path: content})
+    return client_copies.describe(path, members)
+
+
+@button
+def export_scenarios(caller: Caller, file: str) -> Text:
+    from xlalm.studies.economy.export import scenario_csv
+
+    cells, path = _read(caller), _new_file(file, ".csv")
+    with _listing_problems(caller):
+        inputs = pipeline.check(cells).inputs
+    save({path: scenario_csv(inputs.values(), runner=caller.runner())})
+    return Text("Saved: {path}.", "Enregistré : {path}.").format(path=path)
+
+
+@button
+def relink(caller: Caller) -> Text:
+    with caller.writing():
+        count = relinking.relink(caller.book)
+    done = Text(
+        "Formulas now linked to your add-in: {count}.",
+        "Formules maintenant reliées à votre complément : {count}.",
+    )
+    return done.format(count=number(count))
+
+
+@button
+def self_test(caller: Caller) -> Text:
+    return self_testing.self_test(caller)
+
+
+@button
+def show_help(caller: Caller) -> None:
+    help_page.show(caller.language)
+
+
+def _read(caller: Caller) -> Book:
+    """The workbook's inputs. From here on, messages are in its language if it has one."""
+    caller.status(Text("Reading the inputs", "Lecture des données"))
+    if caller.book.app.calculation != "automatic":
+        # An input may be a formula that still shows an old value.
+        caller.book.app.calculate()
+    cells = read_live(caller.book)
+    if any(entry.names(LANGUAGE) for entry in cells.entries):
+        caller.language = pipeline.language_of(cells)
+    return cells
+
+
+@contextmanager
+def _listing_problems(caller: Caller) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        # A lone problem with no cell to go to needs only the dialog.
+        if len(error.problems) > 1 or any(p.place and p.place.address for p in error.problems):
+            show_problems(caller, error.problems)
+        raise
+
+
+def _see(warnings: list[Problem]) -> Text | str:
+    listed = Text(
+        " Warnings: {count}, on the sheet {sheet}.",
+        " Avertissements : {count}, sur la feuille {sheet}.",
+    )
+    return listed.format(count=len(warnings), sheet=PROBLEMS) if warnings else ""
+
+
+def _new_file(file: str, extension: str = ".xlsx") -> Path:
+    """Excel's dialog neither adds the extension on a Mac nor asks before replacing a file."""
+    path = Path(from_vba(file))
+    if path.suffix.lower() != extension:
+        path = path.with_name(path.name + extension)
+    if path.exists():
+        taken = Text(
+            "A file already has this name. Choose another.",
+            "Un fichier porte déjà ce nom. Choisissez-en un autre.",
+        )
+        raise InputError(Problem(taken, Place(str(path))))
+    return path

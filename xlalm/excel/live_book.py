@@ -1,11 +1,14 @@
 """Read the workbook that is open in Excel."""
 
 import re
+import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-from xlalm.errors import column_number
+from xlalm.errors import column_number, refuse
 from xlalm.sheets.blocks import NAME_PREFIX
 from xlalm.sheets.book import Book, Sheet
 
@@ -52,6 +55,40 @@ def read_live(book: Any) -> Book:
 def is_windows(book: Any) -> bool:
     """Whether `.api` is COM rather than AppleScript."""
     return bool(type(book.impl).__module__.endswith("_xlwindows"))
+
+
+def is_protected(sheet: Any) -> bool:
+    api = sheet.api
+    return bool(api.ProtectContents if is_windows(sheet.book) else api.protect_contents.get())
+
+
+def is_structure_locked(book: Any) -> bool:
+    """Whether the workbook refuses to gain or lose a sheet."""
+    return bool(book.api.ProtectStructure if is_windows(book) else book.api.protect_structure.get())
+
+
+def open_beside(book: Any, path: Path) -> Any:
+    """Open a file in the same Excel as `book`."""
+    if not is_windows(book):
+        return book.app.books.open(str(path))
+    book.app.api.Workbooks.Open(str(path))
+    return book.app.books[path.name]
+
+
+def saved_copy(book: Any) -> bytes:
+    """The workbook as Excel saves it. The user's own file is left alone."""
+    if is_windows(book):
+        with suppress(Exception), tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"copy{Path(book.name).suffix or '.xlsx'}")
+            book.api.SaveCopyAs(str(path))
+            return path.read_bytes()
+    if book.api.Saved if is_windows(book) else book.api.saved.get():
+        with suppress(Exception):
+            return Path(book.fullname).read_bytes()
+    raise refuse(
+        "Save the workbook in a folder of this computer, then try again.",
+        "Enregistrez le classeur dans un dossier de cet ordinateur, puis réessayez.",
+    )
 
 
 def uses_1904(book: Any) -> bool:

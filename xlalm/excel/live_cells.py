@@ -2,11 +2,13 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from xlalm.excel.live_book import is_windows
-from xlalm.sheets.blocks import FONT, ROW_PIXELS, Block, LinkedFormula, Origins, Style
+from xlalm.errors import refuse
+from xlalm.excel.live_book import is_structure_locked, is_windows
+from xlalm.sheets.blocks import FONT, ROW_PIXELS, Block, LinkedFormula, Origins, SheetLayout, Style
 from xlalm.sheets.measure import MEASURED_ROWS, row_points
 
 _ALIGNMENTS = {"left": -4131, "center": -4108, "right": -4152}
@@ -60,7 +62,7 @@ def write_cells(sheet: Any, top: int, cells: Cells) -> None:
 
     cells_range(sheet, top, len(cells), len(cells[0])).value = [list(map(typed, r)) for r in cells]
     for column, values in enumerate(zip(*cells, strict=True)):
-        for first, run in _runs([isinstance(cell, LiveFormula) for cell in values]):
+        for first, run in runs([isinstance(cell, LiveFormula) for cell in values]):
             texts = [[c.text] for c in values[first : first + run] if isinstance(c, LiveFormula)]
             if texts:
                 area = cells_range(sheet, top + first, run, 1, column)
@@ -70,25 +72,66 @@ def write_cells(sheet: Any, top: int, cells: Cells) -> None:
 def apply_styles(sheet: Any, top: int, block: Block, widths: Sequence[float]) -> None:
     """Style each rectangle of like cells, and make room for wrapped text and charts."""
     on_windows = is_windows(sheet.book)
-    # Excel may want number formats in its own language when a program sends them.
-    in_french = sheet.range("XFD1").number_format == "Standard"
-    for first, height in _runs(block.styles):
-        for left, width in _runs(block.styles[first]):
+    in_french = _wants_french(sheet)
+    for first, height in runs(block.styles):
+        for left, width in runs(block.styles[first]):
             area = cells_range(sheet, top + first, height, width, left)
             _style(area, block.styles[first][left], on_windows, in_french)
     rows = zip(block.rows[:MEASURED_ROWS], block.styles, strict=False)
     heights = [ROW_PIXELS * 0.75 if block.drawings else row_points(c, s, widths) for c, s in rows]
-    for first, height in _runs(heights):
+    for first, height in runs(heights):
         cells_range(sheet, top + first, height, 1).row_height = heights[first]
 
 
-def _style(area: Any, style: Style, on_windows: bool, in_french: bool) -> None:
-    number_format = style.number_format
-    if in_french:
-        number_format = (
-            "Standard" if number_format == "General" else number_format.translate(_TO_FRENCH)
+def new_sheet(book: Any, layout: SheetLayout, **position: Any) -> Any:
+    """An empty sheet with the layout's widths, and its name or the nearest that is free."""
+    if is_structure_locked(book):
+        raise refuse(
+            "The workbook is protected, so the sheet {name} cannot be added. Unprotect it (Review tab).",
+            "Le classeur est protégé, et la feuille {name} ne peut y être ajoutée. Ôtez sa protection "
+            "(onglet Révision).",
+            name=layout.name,
         )
-    area.number_format = number_format
+    taken = {sheet.name.lower() for sheet in book.sheets}
+    names = (layout.name, *(f"{layout.name[:26]} ({n})" for n in range(2, 100)))
+    sheet = book.sheets.add(next(n for n in names if n.lower() not in taken), **position)
+    for column, width in enumerate(layout.widths):
+        cells_range(sheet, 0, 1, 1, column).column_width = width
+    with suppress(Exception):
+        # A matter of looks, which only Windows offers.
+        book.app.api.ActiveWindow.DisplayGridlines = False
+    return sheet
+
+
+def add_sheet(book: Any, layout: SheetLayout, **position: Any) -> Any:
+    """A new sheet with the layout's cells, or no sheet if that fails."""
+    sheet = new_sheet(book, layout, **position)
+    with ExitStack() as undo:
+        undo.callback(sheet.delete)
+        for top, block in layout.placed():
+            write_cells(
+                sheet, top, block_cells(block, {}, sheet.name, len(block.rows), block.width)
+            )
+            apply_styles(sheet, top, block, layout.widths)
+        undo.pop_all()
+    return sheet
+
+
+def local_format(sheet: Any, number_format: str) -> str:
+    return _french(number_format) if _wants_french(sheet) else number_format
+
+
+def _wants_french(sheet: Any) -> bool:
+    """Excel may want number formats in its own language when a program sends them."""
+    return bool(sheet.range("XFD1").number_format == "Standard")
+
+
+def _french(number_format: str) -> str:
+    return "Standard" if number_format == "General" else number_format.translate(_TO_FRENCH)
+
+
+def _style(area: Any, style: Style, on_windows: bool, in_french: bool) -> None:
+    area.number_format = _french(style.number_format) if in_french else style.number_format
     area.color = style.fill
     area.wrap_text = style.wrap
     font = area.font
@@ -103,7 +146,7 @@ def _style(area: Any, style: Style, on_windows: bool, in_french: bool) -> None:
             area.api.Borders(edge).Color = _LIGHT_GREY
 
 
-def _runs(items: Sequence[object]) -> Iterator[tuple[int, int]]:
+def runs(items: Sequence[object]) -> Iterator[tuple[int, int]]:
     """The start and length of each run of equal items."""
     start = 0
     for _, run in itertools.groupby(items):

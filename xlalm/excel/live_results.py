@@ -11,11 +11,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from xlalm.errors import InputError, Place, Problem
-from xlalm.excel.live_book import Area, is_windows, result_areas
+from xlalm.excel.live_book import Area, is_protected, result_areas
 from xlalm.excel.live_cells import (
     apply_styles,
     block_cells,
     cells_range,
+    new_sheet,
     read_cells,
     write_cells,
 )
@@ -105,8 +106,7 @@ class _Writer:
         areas = [self.areas[name] for name in (*self.blocks, *self.obsolete) if name in self.areas]
         problems = []
         for name in dict.fromkeys(area.sheet for area in areas):
-            api = self.book.sheets[name].api
-            if api.ProtectContents if is_windows(self.book) else api.protect_contents.get():
+            if is_protected(self.book.sheets[name]):
                 locked = Text(
                     "The sheet is protected. Unprotect it (Review tab), then run again.",
                     "La feuille est protégée. Ôtez sa protection (onglet Révision), puis relancez.",
@@ -129,15 +129,11 @@ class _Writer:
         for name, area in self.areas.items():
             if _sheet_key(name) == wanted:
                 return self.book.sheets[area.sheet]
-        taken = {sheet.name.lower() for sheet in self.book.sheets}
-        names = (layout.name, *(f"{layout.name[:26]} ({n})" for n in range(2, 100)))
         records = [a.sheet for n, a in self.areas.items() if name_parts(n)[0] == ALL_STUDIES]
         following = [s for s in self.book.sheets if s.name in records and layout.role == "output"]
         position = {"before": following[0]} if following else {"after": self.book.sheets[-1]}
-        sheet = self.book.sheets.add(next(n for n in names if n.lower() not in taken), **position)
+        sheet = new_sheet(self.book, layout, **position)
         undo.callback(sheet.delete)
-        for column, width in enumerate(layout.widths):
-            cells_range(sheet, 0, 1, 1, column).column_width = width
         sheet.visible = layout.role != "hidden"
         return sheet
 

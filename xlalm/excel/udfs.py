@@ -7,6 +7,8 @@ from typing import Any
 
 import xlwings as xw
 
+from xlalm.errors import speaking
+from xlalm.excel.caller import addin_language
 from xlalm.excel.live_book import com_uses_1904
 from xlalm.functions.registry import DIALECT, OPTIONS_HELP, CellFunction, all_functions
 from xlalm.sheets.cells import Dialect
@@ -16,7 +18,8 @@ def _registered(function: CellFunction) -> Callable[..., Any]:
     def udf(*arguments: object) -> Any:
         token = DIALECT.set(Dialect(date1904=_caller_uses_1904()))
         try:
-            result = function.call(*arguments)
+            with speaking(addin_language()):
+                result = function.call(*arguments)
         finally:
             DIALECT.reset(token)
         # xlwings would lay a flat list across a row.

@@ -1,0 +1,174 @@
+"""Every button, from its VBA callback to the workbook."""
+
+import csv
+import webbrowser
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+import pytest
+
+from tests.support.addin import ExcelWithAddIn, ribbon_buttons
+from tests.support.excel import Excel
+from tests.support.workbooks import assert_same_blocks, blocks, figures
+from xlalm import InputError
+from xlalm.excel import buttons, live_results, relinking
+from xlalm.excel.caller import Caller
+from xlalm.functions.registry import all_functions
+
+
+@pytest.fixture
+def template(template_file):
+    return lambda **settings: template_file("funding-policy", **{"scenarios": 200} | settings)
+
+
+@pytest.fixture
+def excel(monkeypatch, template):
+    return ExcelWithAddIn(monkeypatch, template())
+
+
+def sheet_names(excel):
+    return [sheet.name for sheet in excel.book.sheets]
+
+
+def test_every_button_is_pressed_in_these_tests():
+    tests = "".join(path.read_text("utf-8") for path in Path(__file__).parent.glob("test_*.py"))
+    for button in ribbon_buttons():
+        assert f'press("{button["onAction"].split(".")[1]}"' in tests
+
+
+def test_run_shows_progress_and_gives_the_figures_of_a_file_run(
+    excel, template, monkeypatch, tmp_path
+):
+    shown, status = [], Caller.status
+
+    def watched(caller, words):
+        status(caller, words)
+        shown.append(excel.book.app.status_bar)
+
+    monkeypatch.setattr(Caller, "status", watched)
+    excel.setting("seed").value = 7
+    excel.press("RunAll")
+    assert_same_blocks(figures(excel.save(tmp_path / "live.xlsx")), figures(template(seed=7)))
+    assert any(words.endswith("200 of 200") for words in shown)
+    assert excel.book.app.status_bar is False
+
+
+def test_study_that_the_workbook_is_not_set_up_for(excel):
+    before = sheet_names(excel)
+    assert "not set up for" in excel.press("RunStudy", "mortality")
+    assert sheet_names(excel) == before
+
+
+def test_workbook_that_is_not_xlalms_is_told_so_in_the_ribbons_language(monkeypatch):
+    excel = ExcelWithAddIn(monkeypatch, language="fr")
+    for callback, tag in (("RunAll", ""), ("RunStudy", "mortality"), ("CheckInputs", "")):
+        assert "Ce n'est pas un classeur xlalm" in excel.press(callback, tag)
+    assert len(excel.book.sheets) == 1
+
+
+def test_unexpected_failure_is_a_plain_message_and_restores_excel(
+    excel, template, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(live_results, "apply_styles", lambda *_: 1 / 0)
+    excel.setting("horizon").value = 30
+    excel.book.app.calculation = "semiautomatic"
+    message = excel.press("RunAll")
+    assert "could not finish" in message
+    assert "Traceback" not in message
+    app = excel.book.app
+    assert (app.screen_updating, app.calculation, app.status_bar) == (True, "semiautomatic", False)
+    assert_same_blocks(figures(excel.save(tmp_path / "live.xlsx")), figures(template()))
+
+
+def test_check_lists_problems_with_links_until_they_are_mended(excel):
+    before, seed, horizon = sheet_names(excel), excel.setting("seed"), excel.setting("horizon")
+    seed.value, horizon.value = "'=1+1", -3
+    assert f"B{horizon.row}" in excel.press("CheckInputs")
+    listing = excel.book.sheets["Input problems"]
+    assert {formula for (formula,) in listing["A4:A5"].formula} == {
+        f'=HYPERLINK("#\'{cell.sheet.name}\'!B{cell.row}","{cell.sheet.name}!B{cell.row}")'
+        for cell in (seed, horizon)
+    }
+    seed.value = 1
+    excel.press("RunAll")
+    assert excel.book.sheets["Input problems"]["A1"].value == "Input problems (1)"
+    horizon.value = 10
+    assert excel.press("CheckInputs") == "The inputs have no errors."
+    assert sheet_names(excel) == before
+
+
+def test_new_saves_and_opens_a_template_and_replaces_no_file(monkeypatch, tmp_path):
+    excel = ExcelWithAddIn(monkeypatch, language="fr")
+    path = tmp_path / "régime d'été & co.xlsx"
+    assert excel.press("NewFromTemplate", "discount-rate", path.with_suffix("")) == ""
+    assert excel.book.app.books[path.name].sheets[0].name == "À propos"
+    assert blocks(path)
+    assert "porte déjà ce nom" in excel.press("NewFromTemplate", "discount-rate", path)
+
+
+@pytest.mark.parametrize(
+    "callback", ["NewFromTemplate", "ImportTable", "ClientCopy", "ExportScenarios"]
+)
+def test_cancelled_dialog_starts_nothing(monkeypatch, callback):
+    assert ExcelWithAddIn(monkeypatch).launch(callback, "any") is None
+
+
+def test_export_scenarios(monkeypatch, template_file, tmp_path):
+    excel = ExcelWithAddIn(monkeypatch, template_file("scenarios", scenarios=100))
+    assert "Saved" in excel.press("ExportScenarios", chosen=tmp_path / "out.csv")
+    rows = list(csv.reader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines()))
+    assert len({row[0] for row in rows[1:]}) == 100
+
+
+def test_help_opens_a_local_page_of_buttons_and_functions(monkeypatch, tmp_path):
+    opened = []
+    monkeypatch.setattr(webbrowser, "open", opened.append)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    ExcelWithAddIn(monkeypatch, language="fr").press("ShowHelp")
+    page = Path(url2pathname(urlparse(opened[0]).path)).read_text("utf-8")
+    assert "Rétablir les liens" in page
+    assert all(f"{function.name}(" in page for function in all_functions())
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("='C:\\Zoé d''Arc\\XLSTART\\xlalm.xlam'!ALM_PV(A1,1,0.04)", "=ALM_PV(A1,1,0.04)"),
+        ("='My data'!A1+xlalm.xlam!ALM_QX(1)*[1]!ALM_QX(2)", "='My data'!A1+ALM_QX(1)*ALM_QX(2)"),
+        ('=_xludf.ALM_QX(1)&"xlalm.xlam!ALM_QX("', '=ALM_QX(1)&"xlalm.xlam!ALM_QX("'),
+        ("='C:\\other.xlam'!CALM_SEA(1)", None),
+        ('="ALM_PV("', None),
+    ],
+)
+def test_relinked_formula(formula, expected):
+    assert relinking.relinked(formula) == expected
+
+
+def test_relink_enters_the_formulas_again_and_leaves_text(monkeypatch):
+    excel = ExcelWithAddIn(monkeypatch)
+    sheet = excel.book.sheets[0]
+    sheet["B2:B3"].formula = "='C:\\Users\\colleague\\xlalm.xlam'!ALM_PV(A2,1,0.04)"
+    sheet["B4"].value = "'=xlalm.xlam!ALM_PV(1)"
+    assert excel.press("Relink").endswith(": 2.")
+    assert sheet["B2:B3"].formula == (("=ALM_PV(A2,1,0.04)",), ("=ALM_PV(A3,1,0.04)",))
+    assert sheet["B4"].value == "=xlalm.xlam!ALM_PV(1)"
+
+
+def test_self_test_passes_the_run_and_owns_up_to_what_this_excel_lacks(monkeypatch, tmp_path):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    excel = ExcelWithAddIn(monkeypatch)
+    assert excel.press("SelfTest").startswith("Failed: A chart follows")
+    rows = excel.book.app.books[-1].sheets["Self-test"]["A5"].expand("down").resize(None, 2).value
+    assert rows[0] == ["A run over more years", "Pass"]
+    # The model has no charts, and its formulas cannot call an add-in.
+    assert {outcome for _, outcome in rows[1:]} == {"FAIL"}
+    assert {function.name for function in all_functions()} < {name for name, _ in rows}
+
+
+def test_buttons_called_from_python_return_or_raise_their_message(template):
+    excel = Excel(template(language="fr"))
+    assert buttons.check() == "Les données ne comportent aucune erreur."
+    excel.setting("horizon").value = -1
+    with pytest.raises(InputError, match="n'est pas permis"):
+        buttons.run("funding-policy")

@@ -1,0 +1,91 @@
+"""Import: a file into its sheet, then read back as the file itself is read."""
+
+from importlib import resources
+
+import openpyxl
+import pytest
+
+from tests.support.addin import ExcelWithAddIn
+from tests.support.excel import Excel
+from xlalm import pipeline
+from xlalm.excel import buttons, importing
+from xlalm.excel.live_book import read_live
+
+POLICIES = "PfAD;Name;Comment\n0,1;=1+1;a\n0,2;00123;b\n"
+
+
+@pytest.fixture
+def excel(monkeypatch, template_file):
+    return ExcelWithAddIn(monkeypatch, template_file("funding-policy", scenarios=200))
+
+
+def written(path, text):
+    path.write_text(text, encoding="cp1252")
+    return path
+
+
+def assert_imports_as_the_file_reads(excel, key, path):
+    def fingerprints(**tables):
+        checked = pipeline.check(read_live(excel.book), pipeline.Request(tables=tables))
+        return [inputs.fingerprint for inputs in checked.inputs.values()]
+
+    before, expected = fingerprints(), fingerprints(**{key: path})
+    buttons.import_table(key, str(path))
+    assert fingerprints() == expected != before
+
+
+def test_table_is_replaced_in_its_columns_and_text_stays_text(excel, tmp_path):
+    sheet = excel.book.sheets["Policies"]
+    before = sheet.used_range.value
+    top = next(row for row, cells in enumerate(before) if cells[1])
+    message = excel.press("ImportTable", "policies", written(tmp_path / "été & co.csv", POLICIES))
+    assert message.startswith("Rows imported into Policies: 2.")
+    assert "Comment" in excel.book.sheets["Input problems"]["D4"].value
+    after = sheet.used_range.value
+    assert after[: top + 1] == before[: top + 1]
+    assert [cells[:2] for cells in after[top + 1 :] if any(cells)] == [
+        ["=1+1", 0.1],
+        ["00123", 0.2],
+    ]
+
+
+def test_faulty_file_is_listed_and_leaves_the_sheet_alone(excel, tmp_path):
+    before = excel.book.sheets["Policies"].used_range.value
+    path = written(tmp_path / "bad.csv", "name,pfad\nA,#N/A\nB,abc\n")
+    assert "bad.csv, row 3" in excel.press("ImportTable", "policies", path)
+    assert excel.book.sheets["Input problems"]["A1"].value == "Input problems (2)"
+    assert "no rows" in excel.press("ImportTable", "policies", written(path, "name,pfad\n"))
+    assert "do not read that table" in excel.press("ImportTable", "deaths", path)
+    assert excel.book.sheets["Policies"].used_range.value == before
+
+
+def test_problem_in_another_workbook_has_no_link_to_this_one(excel, tmp_path):
+    other = openpyxl.Workbook()
+    other.active.title = "Policies"
+    for row in (["name", "pfad"], ["A", "abc"]):
+        other.active.append(row)
+    other.save(tmp_path / "other.xlsx")
+    excel.press("ImportTable", "policies", tmp_path / "other.xlsx")
+    assert excel.book.sheets["Input problems"]["A4"].formula == "[other.xlsx]Policies!B2"
+
+
+def test_failure_while_writing_leaves_the_table(excel, monkeypatch, tmp_path):
+    before = excel.book.sheets["Policies"].used_range.value
+    monkeypatch.setattr(importing, "block_cells", lambda *_: 1 / 0)
+    assert "could not finish" in excel.press(
+        "ImportTable", "policies", written(tmp_path / "p.csv", POLICIES)
+    )
+    assert excel.book.sheets["Policies"].used_range.value == before
+
+
+def test_xtbml_gets_a_sheet_of_its_own(template_file):
+    excel = Excel(template_file("commuted-values"))
+    table = resources.files("pymort") / "table_xml" / "t2790.xml"
+    assert_imports_as_the_file_reads(excel, "male_mortality", table)
+    assert "Male mortality" in [sheet.name for sheet in excel.book.sheets]
+
+
+def test_bank_of_canada_download(template_file, reference_data):
+    excel = Excel(template_file("commuted-values"))
+    path = reference_data / "bank_of_canada" / "bond_yields.csv"
+    assert_imports_as_the_file_reads(excel, "market_yields", path)

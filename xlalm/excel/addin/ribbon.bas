@@ -1,0 +1,95 @@
+Option Explicit
+Option Private Module
+
+Private Const IMPORTED As String = "from xlalm.excel import buttons; "
+
+Sub NewFromTemplate(control As IRibbonControl)
+    Dim target As String
+    target = FileToSave(control.Tag, "xlsx")
+    If target = "" Then Exit Sub
+    OpenAnyWorkbook
+    ButtonPressed = True
+    RunPython IMPORTED & "buttons.new('" & control.Tag & "', '" & Escaped(target) & "')"
+End Sub
+
+Sub ImportTable(control As IRibbonControl)
+    Dim chosen As Variant
+    If Not HasWorkbook() Then Exit Sub
+    chosen = Application.GetOpenFilename()
+    ' Cancel gives False, which French Excel would spell Faux.
+    If VarType(chosen) <> vbString Then Exit Sub
+    ButtonPressed = True
+    RunPython IMPORTED & "buttons.import_table('" & control.Tag & "', '" & Escaped(chosen) & "')"
+End Sub
+
+Sub CheckInputs(control As IRibbonControl)
+    ButtonPressed = HasWorkbook()
+    RunPython "from xlalm.excel import buttons; buttons.check()"
+End Sub
+
+Sub RunAll(control As IRibbonControl)
+    ButtonPressed = HasWorkbook()
+    RunPython "from xlalm.excel import buttons; buttons.run()"
+End Sub
+
+Sub RunStudy(control As IRibbonControl)
+    ButtonPressed = HasWorkbook()
+    RunPython IMPORTED & "buttons.run('" & control.Tag & "')"
+End Sub
+
+Sub ClientCopy(control As IRibbonControl)
+    Dim target As String, stem As String
+    If Not HasWorkbook() Then Exit Sub
+    stem = ActiveWorkbook.Name
+    If InStr(stem, ".") > 0 Then stem = Left$(stem, InStrRev(stem, ".") - 1)
+    target = FileToSave(stem & "-client", "xlsx")
+    If target = "" Then Exit Sub
+    ButtonPressed = True
+    RunPython IMPORTED & "buttons.client_copy('" & Escaped(target) & "', members=" & control.Tag & ")"
+End Sub
+
+Sub ExportScenarios(control As IRibbonControl)
+    Dim target As String
+    If Not HasWorkbook() Then Exit Sub
+    target = FileToSave("scenarios", "csv")
+    If target = "" Then Exit Sub
+    ButtonPressed = True
+    RunPython IMPORTED & "buttons.export_scenarios('" & Escaped(target) & "')"
+End Sub
+
+Sub Relink(control As IRibbonControl)
+    ButtonPressed = HasWorkbook()
+    RunPython "from xlalm.excel import buttons; buttons.relink()"
+End Sub
+
+Sub SelfTest(control As IRibbonControl)
+    OpenAnyWorkbook
+    ButtonPressed = True
+    RunPython "from xlalm.excel import buttons; buttons.self_test()"
+End Sub
+
+Sub ShowHelp(control As IRibbonControl)
+    OpenAnyWorkbook
+    ButtonPressed = True
+    RunPython "from xlalm.excel import buttons; buttons.show_help()"
+End Sub
+
+Private Function HasWorkbook() As Boolean
+    HasWorkbook = Not ActiveWorkbook Is Nothing
+    If ActiveWorkbook Is Nothing Then MsgBox {{no_workbook}}, vbInformation, PROJECT_NAME
+End Function
+
+' Python reaches Excel through a workbook's window.
+Private Sub OpenAnyWorkbook()
+    If ActiveWorkbook Is Nothing Then Workbooks.Add
+End Sub
+
+Private Function FileToSave(ByVal stem As String, ByVal kind As String) As String
+    Dim chosen As Variant
+    #If Mac Then
+        chosen = Application.GetSaveAsFilename(stem & "." & kind)
+    #Else
+        chosen = Application.GetSaveAsFilename(stem & "." & kind, kind & " (*." & kind & "), *." & kind)
+    #End If
+    If VarType(chosen) = vbString Then FileToSave = chosen
+End Function

@@ -1,0 +1,205 @@
+"""The xlalm tab. Its templates, tables and studies are those that the package holds."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from xlalm.excel.addin.vba import source
+from xlalm.studies import all_studies
+from xlalm.templates import all_templates
+from xlalm.text import Language, Text
+
+RIBBON_MODULE = "RibbonXlalm"
+_NAMESPACE = "http://schemas.microsoft.com/office/2006/01/customui"
+_TIP_LENGTH = 1024
+_NO_WORKBOOK = Text(
+    "Open a workbook first. If it is in Protected View, press Enable Editing.",
+    "Ouvrez d'abord un classeur. S'il est en mode protégé, cliquez sur Activer la modification.",
+)
+
+
+@dataclass(frozen=True)
+class Control:
+    """A button that calls the Sub `action` with its `tag`, or else a menu of `items`."""
+
+    label: Text
+    tip: Text
+    action: str = ""
+    tag: str = ""
+    image: str = ""
+    items: Sequence["Control"] = ()
+
+
+def groups() -> dict[Text, list[Control]]:
+    studies = [Control(s.title, s.purpose, "RunStudy", s.name) for s in all_studies()]
+    return {
+        Text("Inputs", "Données"): _inputs(),
+        Text("Results", "Résultats"): _results(),
+        Text("Run one study", "Calculer une étude"): studies,
+        Text("Support", "Soutien"): _support(),
+    }
+
+
+def ribbon_xml(language: Language) -> bytes:
+    root, numbers = Element("customUI", xmlns=_NAMESPACE), itertools.count(1)
+    tabs = SubElement(SubElement(root, "ribbon"), "tabs")
+    tab = SubElement(tabs, "tab", id="xlalm", label="xlalm")
+    for title, controls in groups().items():
+        group = SubElement(tab, "group", id=f"xlalm{next(numbers)}", label=title(language))
+        for control in controls:
+            _add(group, control, language, numbers)
+    xml: bytes = tostring(root, encoding="utf-8", xml_declaration=True)
+    return xml
+
+
+def callbacks_module(language: Language) -> str:
+    return source("ribbon", language, no_workbook=_NO_WORKBOOK)
+
+
+def _add(parent: Element, control: Control, language: Language, numbers: Iterator[int]) -> None:
+    attributes = {
+        "id": f"xlalm{next(numbers)}",
+        # A lone ampersand marks a shortcut key.
+        "label": control.label(language).replace("&", "&&"),
+        "supertip": control.tip(language)[:_TIP_LENGTH],
+        "onAction": control.action and f"{RIBBON_MODULE}.{control.action}",
+        "tag": control.tag,
+        "imageMso": control.image,
+        "size": control.image and "large",
+    }
+    kind = "button" if control.action else "menu"
+    element = SubElement(parent, kind, {key: value for key, value in attributes.items() if value})
+    for item in control.items:
+        _add(element, item, language, numbers)
+
+
+def _inputs() -> list[Control]:
+    templates = [
+        Control(t.title, t.description, "NewFromTemplate", t.name) for t in all_templates()
+    ]
+    tables = [
+        Control(
+            study.title,
+            study.purpose,
+            items=[Control(t.title, t.help, "ImportTable", t.key) for t in study.form.tables],
+        )
+        for study in all_studies()
+        if study.form.tables
+    ]
+    return [
+        Control(
+            Text("New from template", "Nouveau selon un modèle"),
+            Text(
+                "Save and open a workbook with example inputs and their results.",
+                "Enregistre et ouvre un classeur avec des données d'exemple et leurs résultats.",
+            ),
+            image="FileNew",
+            items=templates,
+        ),
+        Control(
+            Text("Import", "Importer"),
+            Text(
+                "Replace an input table, from its headings down, with that of a file. A file with "
+                "errors leaves the table as it is.",
+                "Remplace une table de données, à partir de ses titres, par celle d'un fichier. Un "
+                "fichier erroné laisse la table intacte.",
+            ),
+            image="GetExternalDataFromText",
+            items=tables,
+        ),
+        Control(
+            Text("Check inputs", "Vérifier les données"),
+            Text(
+                "List every problem in the inputs, with a link to its cell.",
+                "Énumère les problèmes des données, avec un lien vers chaque cellule.",
+            ),
+            "CheckInputs",
+            image="ErrorChecking",
+        ),
+    ]
+
+
+def _results() -> list[Control]:
+    copies = [
+        Control(
+            Text("Whole workbook", "Classeur entier"),
+            Text(
+                "Every sheet as it stands, with values in place of formulas.",
+                "Chaque feuille telle quelle, avec des valeurs à la place des formules.",
+            ),
+            "ClientCopy",
+            "True",
+        ),
+        Control(
+            Text("Without member data", "Sans données des participants"),
+            Text(
+                "A new run, without the tables and pages of members, the warnings or your own sheets.",
+                "Un nouveau calcul, sans les tables et pages de participants, les avertissements ni "
+                "vos propres feuilles.",
+            ),
+            "ClientCopy",
+            "False",
+        ),
+    ]
+    return [
+        Control(
+            Text("Run", "Calculer"),
+            Text(
+                "Run the studies that the About sheet lists, and replace their results.",
+                "Exécute les études de la feuille À propos et remplace leurs résultats.",
+            ),
+            "RunAll",
+            image="MacroPlay",
+        ),
+        Control(
+            Text("Client copy", "Copie pour le client"),
+            Text(
+                "Save a plain .xlsx with values and charts, and no link to the add-in.",
+                "Enregistre un simple .xlsx avec valeurs et graphiques, sans lien au complément.",
+            ),
+            image="FileSaveAs",
+            items=copies,
+        ),
+        Control(
+            Text("Export scenarios", "Exporter les scénarios"),
+            Text(
+                "Save the workbook's economic scenarios as a CSV file.",
+                "Enregistre les scénarios économiques du classeur dans un fichier CSV.",
+            ),
+            "ExportScenarios",
+            image="ExportTextFile",
+        ),
+    ]
+
+
+def _support() -> list[Control]:
+    return [
+        Control(
+            Text("Relink", "Rétablir les liens"),
+            Text(
+                "Point the ALM_ formulas of a colleague's workbook at your own add-in.",
+                "Relie à votre complément les formules ALM_ du classeur d'un collègue.",
+            ),
+            "Relink",
+            image="FileLinksToFiles",
+        ),
+        Control(
+            Text("Self-test", "Autotest"),
+            Text(
+                "Check the functions, a run and a chart in this Excel, in a scratch workbook.",
+                "Vérifie les fonctions, un calcul et un graphique dans un classeur d'essai.",
+            ),
+            "SelfTest",
+            image="AcceptInvitation",
+        ),
+        Control(
+            Text("Help", "Aide"),
+            Text(
+                "Open the guide to the buttons and the functions.",
+                "Ouvre le guide des boutons et des fonctions.",
+            ),
+            "ShowHelp",
+            image="Help",
+        ),
+    ]

@@ -1,0 +1,111 @@
+"""The workbook whose button was pressed, and how to speak to its user."""
+
+import re
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec
+
+import xlwings as xw
+
+from xlalm.errors import InputError
+from xlalm.simulation import Runner
+from xlalm.text import Language, Text, join, number
+
+P = ParamSpec("P")
+_PROBLEMS_SHOWN = 5
+_UNEXPECTED = Text(
+    "xlalm could not finish. If it happens again, report this message.\n\n{details}",
+    "xlalm n'a pas pu terminer. Si cela se reproduit, signalez ce message.\n\n{details}",
+)
+
+
+def addin_language() -> Language:
+    """The language of the ribbon, which the add-in gives as an option of the interpreter."""
+    return "fr" if sys._xoptions.get("xlalm_language") == "fr" else "en"
+
+
+def from_vba(words: str) -> str:
+    """Text as the add-in escapes it. VBA counts a rare character as two."""
+    return words.encode("utf-16", "surrogatepass").decode("utf-16")
+
+
+@dataclass
+class Caller:
+    book: Any
+    language: Language
+
+    def status(self, words: Text) -> None:
+        # The status bar is not worth a failed run, and Excel refuses it while the user types.
+        with suppress(Exception):
+            self.book.app.status_bar = f"xlalm · {words(self.language)}"
+
+    def runner(self) -> Runner:
+        def show(task: Text, done: int, total: int) -> None:
+            count = Text("{task}: {done} of {total}", "{task} : {done} sur {total}")
+            self.status(count.format(task=task, done=number(done), total=number(total)))
+
+        return Runner(progress=show)
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Excel neither redraws nor recalculates inside, and gets its settings back after."""
+        quiet = {"screen_updating": False, "calculation": "manual", "display_alerts": False}
+        with self.book.app.properties(**quiet):
+            yield
+
+
+def button(
+    action: Callable[Concatenate[Caller, P], Text | None],
+) -> Callable[P, str | None]:
+    """From Excel, the outcome shows in a dialog. From Python, it is returned or raised."""
+
+    @wraps(action)
+    def press(*arguments: P.args, **named: P.kwargs) -> str | None:
+        from_excel = "--from_xl=1" in sys.argv
+        caller = Caller(_launching_book() if from_excel else xw.Book.caller(), addin_language())
+        app, mode = caller.book.app, "info"
+        try:
+            outcome = action(caller, *arguments, **named)
+        except Exception as error:
+            if isinstance(error, InputError):
+                error.language = caller.language
+            if not from_excel:
+                raise
+            outcome, mode = _plain(error), "critical"
+        finally:
+            with suppress(Exception):
+                app.status_bar = False
+        if outcome and from_excel:
+            app.alert(outcome(caller.language), "xlalm", mode=mode)
+        return outcome(caller.language) if outcome else None
+
+    return press
+
+
+def _plain(error: Exception) -> Text:
+    if isinstance(error, MemoryError):
+        return Text(
+            "The computer ran out of memory. Ask for fewer scenarios, years or cases.",
+            "L'ordinateur a manqué de mémoire. Réduisez le nombre de scénarios, d'années ou de cas.",
+        )
+    if not isinstance(error, InputError):
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{last.name}, {last.lineno}"
+        return _UNEXPECTED.format(details=f"{type(error).__name__}: {str(error)[:500]} ({where})")
+    lines = [problem.describe() for problem in error.problems[:_PROBLEMS_SHOWN]]
+    if more := len(error.problems) - len(lines):
+        lines.append(Text("… and {more} more.", "… et {more} de plus.").format(more=more))
+    return join(lines, "\n\n")
+
+
+def _launching_book() -> Any:
+    """Book.caller() cannot read an escaped name, and a plain one would reach the shell."""
+    given = dict(argument.partition("=")[::2] for argument in sys.argv)
+    name = re.sub(r"\\u([0-9A-F]{4})", lambda code: chr(int(code[1], 16)), given["--wb"])
+    window = given.get("--hwnd")
+    app = xw.App(impl=xw._xlwindows.App(xl=int(window))) if window else xw.apps.active
+    return app.books[from_vba(name)]

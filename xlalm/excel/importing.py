@@ -1,0 +1,110 @@
+"""Import: an input table, from a file into its sheet."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from xlalm.errors import InputError, Place, Problem, refuse
+from xlalm.excel.live_book import is_protected, result_areas
+from xlalm.excel.live_cells import add_sheet, apply_styles, block_cells, read_cells, write_cells
+from xlalm.sheets.blocks import Block
+from xlalm.sheets.book import Book
+from xlalm.sheets.cells import Dialect, as_text
+from xlalm.sheets.files import read_grid
+from xlalm.sheets.general import GENERAL, dialect_of
+from xlalm.sheets.input_layout import table_sheet
+from xlalm.sheets.tables import find_header, read_table
+from xlalm.sheets.values import Rows
+from xlalm.studies import Study
+from xlalm.text import Language, Text, fold, join
+
+
+def readers_of(key: str, studies: Sequence[Study]) -> list[Study]:
+    """Those of the workbook's studies that read this table."""
+    readers = [study for study in studies if any(t.key == key for t in study.form.tables)]
+    if not readers:
+        raise refuse(
+            "The studies of this workbook do not read that table. Their tables are: {tables}.",
+            "Les études de ce classeur ne lisent pas cette table. Leurs tables sont : {tables}.",
+            tables=join(dict.fromkeys(t.title for study in studies for t in study.form.tables)),
+        )
+    return readers
+
+
+def read_file(
+    cells: Book, readers: Sequence[Study], key: str, path: Path
+) -> tuple[Rows, list[Problem]]:
+    """The file's rows and warnings. Its errors are raised, those against the other inputs too."""
+    table = next(table for table in readers[0].form.tables if table.key == key)
+    grid = read_grid(path, table)
+    if grid.is_sheet:
+        grid = replace(grid, name=f"[{path.name}]{grid.name}")
+    dialect = dialect_of(cells.read("", GENERAL, Dialect())[0])
+    rows, problems = read_table(grid, table, dialect)
+    trial = replace(cells, given_tables={key: grid})
+    for study in readers if rows else ():
+        found = trial.read(study.name, study.form, dialect)[1]
+        problems += [p for p in found if p.place and p.place.source == grid.name]
+    problems = sorted(dict.fromkeys(problems), key=lambda p: (p.place and p.place.row) or 0)
+    if errors := [problem for problem in problems if not problem.warning]:
+        raise InputError(*errors)
+    if not rows:
+        empty = Text(
+            "The file holds no rows of this table. Choose another.",
+            "Le fichier ne contient aucune ligne de cette table. Choisissez-en un autre.",
+        )
+        raise InputError(Problem(empty, Place(path.name)))
+    return rows, problems
+
+
+def write_table(book: Any, cells: Book, rows: Rows, language: Language) -> Any:
+    """Replace the table from its headings down, or give it a sheet. A failure changes nothing."""
+    layout, old = table_sheet(rows, language), cells.grid(rows.table)
+    if old is None:
+        results = {area.sheet for area in result_areas(book).values()}
+        last_input = [s for s in book.sheets if s.name not in results and s.visible][-1]
+        return add_sheet(book, layout, after=last_input)
+    sheet = book.sheets[old.name]
+    if is_protected(sheet):
+        locked = Text(
+            "The sheet is protected. Unprotect it (Review tab), then import again.",
+            "La feuille est protégée. Ôtez sa protection (onglet Révision), puis réimportez.",
+        )
+        raise InputError(Problem(locked, Place(old.name, is_sheet=True)))
+    top = find_header(old, rows.table)
+    if top is None:
+        top, block = 0, Block()
+        for part in layout.blocks:
+            block.rows += part.rows
+            block.styles += part.styles
+    else:
+        block = _in_old_order(layout.blocks[-1], rows, old.rows[top], language)
+    height = max(len(block.rows), len(old.rows) - top)
+    width = max(block.width, *map(len, old.rows))
+    with ExitStack() as undo:
+        undo.callback(write_cells, sheet, top, read_cells(sheet, top, height, width))
+        apply_styles(sheet, top, block, layout.widths)
+        write_cells(sheet, top, block_cells(block, {}, sheet.name, height, width))
+        undo.pop_all()
+    return sheet
+
+
+def _in_old_order(body: Block, rows: Rows, headings: list[object], language: Language) -> Block:
+    """Columns stay where they were, under their drop-downs and the user's lookups."""
+    fields = {field.label(language): field for field in rows.fields}
+    waiting = dict(enumerate(fields[str(label)] for label in body.rows[0]))
+    order: list[int | None] = []
+    for heading in headings:
+        found = next((i for i, f in waiting.items() if fold(as_text(heading)) in f.spellings), None)
+        order.append(found)
+        if found is not None:
+            del waiting[found]
+    while order and order[-1] is None:
+        order.pop()
+    order += waiting
+    block = Block(header_rows=1)
+    for cells, looks in zip(body.rows, body.styles, strict=True):
+        block.add([None if i is None else cells[i] for i in order], [looks[i or 0] for i in order])
+    return block

@@ -1,0 +1,70 @@
+"""The sheet that lists the problems in the inputs, each with a link to its cell."""
+
+from collections.abc import Collection, Sequence
+
+from xlalm.errors import Problem
+from xlalm.excel.caller import Caller
+from xlalm.excel.live_book import is_structure_locked, result_areas
+from xlalm.excel.live_cells import add_sheet
+from xlalm.sheets import blocks as styles
+from xlalm.sheets.blocks import Block, LinkedFormula, SheetLayout, Style, block_name, quoted
+from xlalm.sheets.writer import reference
+from xlalm.text import Language, Text, number
+
+PROBLEMS = Text("Input problems", "Problèmes des données")
+# As a block of results, the sheet is never read as an input.
+_NAME = block_name("input_check", "problems", "list")
+_MOST = 1_000
+_HEADER = (
+    Text("Where", "Où"),
+    Text("Kind", "Nature"),
+    Text("Input", "Donnée"),
+    Text("Problem and fix", "Problème et correction"),
+)
+_LINK = Style(colour="#0563C1", rule=True, wrap=True)
+
+
+def show_problems(caller: Caller, problems: Sequence[Problem]) -> None:
+    """Replace the list. With no problem, there is no sheet."""
+    book = caller.book
+    old = result_areas(book).get(_NAME)
+    if not (old or problems) or is_structure_locked(book):
+        return
+    with caller.writing():
+        if old:
+            book.names[_NAME].delete()
+            book.sheets[old.sheet].delete()
+        if problems:
+            block = _listing(problems, {sheet.name for sheet in book.sheets}, caller.language)
+            layout = SheetLayout(PROBLEMS(caller.language), [block], [34.0, 15.0, 30.0, 90.0])
+            sheet = add_sheet(book, layout, before=book.sheets[0])
+            book.names.add(_NAME, reference(sheet.name, 0, block))
+            sheet.activate()
+
+
+def _listing(problems: Sequence[Problem], sheets: Collection[str], language: Language) -> Block:
+    title = PROBLEMS + f" ({number(len(problems))(language)})"
+    if len(problems) > _MOST:
+        title += Text(": the first {most}", " : les {most} premiers").format(most=number(_MOST))
+    block = Block(_NAME).add([title(language)], styles.TITLE).add()
+    block.add([words(language) for words in _HEADER], styles.HEADER)
+    words = styles.CELL.formatted("@")
+    for problem in problems[:_MOST]:
+        place, subject = problem.place, problem.subject
+        where = place.describe()(language) if place else ""
+        link = None
+        if place and place.is_sheet and place.source in sheets:
+            target = f"#{quoted(place.source)}!{place.address or 'A1'}"
+            arguments = '","'.join(text.replace('"', '""') for text in (target, where))
+            link = LinkedFormula([f'=HYPERLINK("{arguments}")'], where)
+        kind = Text("Warning", "Avertissement") if problem.warning else Text("Error", "Erreur")
+        block.add(
+            [
+                link or where,
+                kind(language),
+                subject and subject(language),
+                problem.message(language),
+            ],
+            [_LINK if link else words, words, words, words],
+        )
+    return block

@@ -1,0 +1,95 @@
+"""Relink: a formula stores the path of its author's add-in, which a colleague does not have."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+from xlalm.errors import InputError, Place, Problem, refuse
+from xlalm.excel.live_book import is_windows
+from xlalm.excel.live_cells import cells_range, runs
+from xlalm.text import Text
+
+# Quoted text comes first, so that it is passed over.
+_CALL = re.compile(
+    r"""("(?:[^"]|"")*")|(?:'(?:[^']|'')*\.xlam'!|[\w.:\\/]*\.xlam!|\[\d+\]!|_xludf\.)?"""
+    r"(?<![A-Z0-9_])(ALM_\w+\()",
+    re.IGNORECASE,
+)
+_REFUSED = Text(
+    "Excel refused the new formula. Unprotect the sheet, or use Data, Edit Links, Change Source.",
+    "Excel a refusé la nouvelle formule. Ôtez la protection de la feuille, ou utilisez Données, "
+    "Modifier les liens, Modifier la source.",
+)
+
+
+def relinked(formula: object) -> str | None:
+    """The formula with no path before its ALM_ functions, or None if it calls none."""
+    if not isinstance(formula, str) or not formula.startswith("="):
+        return None
+    if not any(call[2] for call in _CALL.finditer(formula)):
+        return None
+    return _CALL.sub(lambda call: call[1] or call[2], formula)
+
+
+def relink(book: Any) -> int:
+    """Enter each ALM_ formula again, which binds it to the add-in that is open, and count them."""
+    if not is_windows(book):
+        raise refuse(
+            "Cell functions need Excel for Windows, so the formulas keep their stored values.",
+            "Les fonctions de cellule exigent Excel pour Windows; les formules gardent donc leurs "
+            "valeurs enregistrées.",
+        )
+    problems: list[Problem] = []
+    count = sum(_relink_sheet(sheet, problems) for sheet in book.sheets)
+    for name in book.names:
+        if formula := relinked(name.refers_to):
+            name.refers_to = formula
+            count += 1
+    if problems:
+        raise InputError(*problems)
+    return count
+
+
+def _formula_property(sheet: Any) -> str:
+    """Where Excel has dynamic arrays, a formula entered the old way stops spilling."""
+    try:
+        return "formula" if sheet.range("A1").formula2 is None else "formula2"
+    except Exception:
+        return "formula"
+
+
+def _relink_sheet(sheet: Any, problems: list[Problem]) -> int:
+    last, kind, count = sheet.used_range.last_cell, _formula_property(sheet), 0
+    area = cells_range(sheet, 0, last.row, last.column)
+    formulas = getattr(area, kind)
+    rows = [[formulas]] if isinstance(formulas, str) else formulas
+    values = area.options(ndim=2, err_to_str=True).value
+    for column, cells in enumerate(zip(*rows, strict=True)):
+        # Text that looks like a formula is its own value.
+        new = [relinked(c) if c != values[row][column] else None for row, c in enumerate(cells)]
+        for top, height in runs([formula is not None for formula in new]):
+            if new[top] is not None:
+                block = cells_range(sheet, top, height, 1, column)
+                refused = _enter(block, new[top : top + height], kind)
+                places = (Place(sheet.name, top + row, column, is_sheet=True) for row in refused)
+                problems += [Problem(_REFUSED, place) for place in places]
+                count += height
+    return count
+
+
+def _enter(area: Any, formulas: list[str | None], kind: str) -> list[int]:
+    """Enter a column's formulas together, or else one by one. Give the rows that Excel refuses."""
+    with suppress(Exception):
+        if area.api.HasArray is False:
+            setattr(area, kind, [[formula] for formula in formulas])
+            return []
+    refused = []
+    for row, (cell, formula) in enumerate(zip(area, formulas, strict=True)):
+        try:
+            if cell.api.HasArray:
+                cell.api.CurrentArray.FormulaArray = formula
+            else:
+                setattr(cell, kind, formula)
+        except Exception:
+            refused.append(row)
+    return refused

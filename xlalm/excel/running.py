@@ -1,0 +1,72 @@
+"""A run in the open workbook: which studies it is set up for, and what to tell the user after."""
+
+from xlalm import pipeline
+from xlalm.errors import refuse
+from xlalm.excel.caller import Caller
+from xlalm.excel.live_charts import update_charts
+from xlalm.excel.live_results import write_results
+from xlalm.excel.problem_sheet import show_problems
+from xlalm.sheets.book import Book
+from xlalm.sheets.cells import Dialect
+from xlalm.sheets.general import GENERAL, STUDIES
+from xlalm.sheets.results import SHARED_SHEETS, Results
+from xlalm.studies import Study, find_study
+from xlalm.templates import all_templates
+from xlalm.text import Text, join
+
+
+def listed_studies(cells: Book) -> list[Study]:
+    general, problems = cells.read("", GENERAL, Dialect())
+    if any(not problem.warning for problem in problems):
+        # It words the refusal, for a workbook that is not xlalm's too.
+        return pipeline.check(cells).studies
+    return [find_study(name) for name in general[STUDIES]]
+
+
+def require_study(cells: Book, name: str) -> None:
+    """On defaults alone, a study would give figures that look like the plan's own."""
+    study, listed = find_study(name), listed_studies(cells)
+    if study not in listed:
+        raise refuse(
+            'This workbook is not set up for "{study}", but for: {listed}. Use New from template '
+            "({templates}), or add {name} to Studies on the About sheet, with its inputs.",
+            "Ce classeur n'est pas préparé pour « {study} », mais pour : {listed}. Utilisez Nouveau "
+            "selon un modèle ({templates}), ou ajoutez {name} aux Études de la feuille À propos, "
+            "avec ses données.",
+            study=study.title,
+            name=study.name,
+            listed=join(other.title for other in listed),
+            templates=join(t.title for t in all_templates() if study.name in t.studies),
+        )
+
+
+def run_in_place(caller: Caller, results: Results) -> list[Text]:
+    """Write the results and their charts, and give what needs the user's attention."""
+    caller.status(Text("Writing the results", "Écriture des résultats"))
+    layouts = results.output_sheets(results.book)
+    with caller.writing():
+        written = write_results(caller.book, layouts, [study.name for study in results.studies])
+        stale = update_charts(caller.book, written, results.language)
+    show_problems(caller, ())
+    if written.sheets[0].visible:
+        written.sheets[0].activate()
+    notes = []
+    failed = [c.label for study in results.studies for c in study.report.checks if not c.passed]
+    if failed:
+        failures = Text("CHECKS FAILED: {labels}.", "CONTRÔLES ÉCHOUÉS : {labels}.")
+        notes.append(failures.format(labels=join(failed, "; ")))
+    if warnings := {warning for study in results.studies for warning in study.warnings}:
+        warned = Text(
+            "The results are ready. Warnings: {count}, on the sheet {sheet}.",
+            "Les résultats sont prêts. Avertissements : {count}, sur la feuille {sheet}.",
+        )
+        notes.append(warned.format(count=len(warnings), sheet=SHARED_SHEETS["checks"]))
+    if stale:
+        outdated = Text(
+            "The tables are up to date, but Excel did not let xlalm update these charts, which may "
+            'be out of date or missing. The command "xlalm run" draws them all.\n{charts}',
+            "Les tableaux sont à jour, mais Excel n'a pas laissé xlalm mettre à jour ces graphiques, "
+            "peut-être périmés ou absents. La commande « xlalm run » les trace tous.\n{charts}",
+        )
+        notes.append(outdated.format(charts=join(stale, "\n")))
+    return notes
