@@ -186,6 +186,42 @@ def test_missing_or_mistyped_data_are_named(tables, words):
         run(**tables)
 
 
+def test_a_negative_yield_in_brackets_is_still_in_per_cent(tmp_path):
+    file = tmp_path / "yields.csv"
+    file.write_text(DOWNLOAD.replace('"1.60"', '"(0.03)"'), encoding="utf-8")
+    assert run(market_yields=file)["rates"][0]["real_long"] == pytest.approx(-0.0003)
+
+
+@pytest.mark.parametrize(
+    ("yields", "member", "words"),
+    [
+        ({"y7": 0.2}, {}, "20% is unlikely"),
+        ({"real_long": -0.03}, {}, "3% is unlikely"),
+        ({"y_long": "1.6%", "real_long": "3.4%"}, {}, "order of the columns"),
+        ({"date": "2025-03-31"}, {"calculation_date": "2025-04-20"}, "here, 2025-03-26"),
+        ({}, {"cpi_share": 0, "fixed_indexation": "1.25%"}, "not use exactly 1.25%"),
+    ],
+)
+def test_doubtful_inputs_raise_a_warning(yields, member, words):
+    spreads = [*SPREADS, SPREADS[0] | {"month": "2025-03"}]
+    found = run([MEMBER | member], market_yields=[YIELDS[0] | yields], spreads=spreads)
+    (warning,) = found["warnings"]
+    assert words in warning["warning"]
+
+
+def test_a_pension_that_ends_before_it_starts_is_refused():
+    with pytest.raises(InputError, match="ends at 60 pays nothing"):
+        run(settings={"end_age": 60})
+
+
+def test_the_workings_state_the_terms_of_their_member():
+    own = {"service": 20, "unreduced_points": 85, "indexation_cap": "3%"}
+    stated = {row["name"]: row["value"] for row in run([MEMBER | own])["workings_basis"]}
+    expected = {"service": "20", "cpi_share": "50%", "indexation_cap": "3%", "basis": "2022"}
+    assert expected.items() <= stated.items()
+    assert "indexation_floor" not in stated
+
+
 def test_invented_rates_raise_a_warning_only_when_used():
     assert not run()["warnings"]
     (warning,) = run(spreads=[SPREADS[0] | {"source": "fictif"}])["warnings"]

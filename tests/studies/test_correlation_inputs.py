@@ -25,6 +25,8 @@ def read(text, names="ABC"):
         ",A,B,C A,1 B,.2,1 C,.3,-.4,1",
         "Correlation,A,B,C A,1,.2,.3 B,,1,-.4 C,,,1",
         "class,c,b,a,Z B,-.4,,20% a,.3 C,1 Z,1,1,1,1",
+        "class,A,B,C,Remarks,Year A,1,,,revised,2024 B,.2,1 C,.3,-.4,1,assumed",
+        ",A,B,C,Remarks A,1 B,.2,1,,revised C,.3,-.4,1",
     ],
 )
 def test_whole_triangular_and_reordered_matrices_agree(text):
@@ -57,3 +59,9 @@ def test_the_factor_gives_back_a_matrix_of_any_rank(rank):
         factor = correlation_factor(loadings @ loadings.T)
         assert factor @ factor.T == pytest.approx(loadings @ loadings.T, abs=2e-9)
         assert not np.triu(factor, 1).any()
+
+
+def test_words_in_a_column_of_the_matrix_are_no_remark():
+    cells = [["class", "A", "B"], ["A", 1, "low"], ["B", 0.2, 1]]
+    _, problems = read_table(Grid("Sheet", cells, is_sheet=True), TABLE, Dialect())
+    assert [problem.place.address for problem in problems] == ["C2"]

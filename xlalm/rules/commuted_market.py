@@ -80,9 +80,9 @@ class Market:
         if published is None:
             raise refuse(
                 "The three yields of {month} are missing: they are those of {day}. Add them to "
-                "Market yields, or import a Bank of Canada download that covers that day.",
-                "Les trois taux de {month} manquent : ce sont ceux du {day}. Ajoutez-les aux Taux du "
-                "marché ou importez un téléchargement de la Banque du Canada qui couvre ce jour.",
+                "Market yields under that date, or import a Bank of Canada download that covers it.",
+                "Les trois taux de {month} manquent : ce sont ceux du {day}. Ajoutez-les sous cette "
+                "date aux Taux du marché ou importez un fichier de la Banque du Canada qui la couvre.",
                 month=f"{month:%Y-%m}",
                 day=observation_day(month),
             )

@@ -1,5 +1,6 @@
 """Bank of Canada downloads, native or saved again by a spreadsheet, as input tables."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,6 +14,7 @@ from xlalm.text import Text, fold, join
 _NO_OBSERVATION = {"na", "nd", "bankholiday", "jourferie", "congeferie"}
 # No file of yields in per cent stays below this throughout, and none of fractions reaches it.
 _LARGEST_FRACTION = 0.25
+_IN_BRACKETS = re.compile(r"\(\s*([\d.,]+)\s*\)")
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,8 @@ def observation(cell: object, per_cent: bool) -> object:
         return round(cell / 100, 14) if abs(cell) < 1e6 else cell
     if per_cent and isinstance(cell, str) and cell.rstrip()[-1].isdigit():
         return cell.rstrip() + "%"
+    if per_cent and isinstance(cell, str) and (negative := _IN_BRACKETS.fullmatch(cell.strip())):
+        return f"-{negative[1]}%"
     return cell
 
 

@@ -216,6 +216,18 @@ def points_can_apply(values: Values) -> Iterator[Problem]:
         yield values.problem(UNREDUCED_POINTS, idle)
 
 
+def pension_outlasts_its_start(values: Values) -> Iterator[Problem]:
+    end, (_, unreduced, _) = values[annuity.END_AGE], plan.retirement_ages(values)
+    if end is not None and end <= unreduced:
+        nothing = Text(
+            "A pension that starts unreduced at {start} and ends at {end} pays nothing. Leave the "
+            "end age blank for a lifetime pension; the bridge has its own.",
+            "Une rente qui débute sans réduction à {start} ans et finit à {end} ans ne verse rien. "
+            "Laissez l'âge de fin vide pour une rente viagère; le raccordement a le sien.",
+        )
+        yield values.problem(annuity.END_AGE, nothing.format(start=unreduced, end=end))
+
+
 def needs_service(terms: PlanTerms, own_bridge: float | None) -> bool:
     by_service = terms.bridge_accrual > 0 and own_bridge is None
     return by_service or math.isfinite(terms.unreduced_points)
@@ -230,6 +242,7 @@ TERM_CHECKS = (
     plan.retirement_ages_agree,
     plan.floors_are_below_caps,
     points_can_apply,
+    pension_outlasts_its_start,
     IN_PAYMENT.problems,
     IN_DEFERRAL.problems,
 )

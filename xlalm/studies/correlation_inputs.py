@@ -10,9 +10,10 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.errors import InputError, Problem
 from xlalm.markets.correlation import conflict
-from xlalm.sheets.cells import Grid, as_text, cell_at
+from xlalm.sheets.cells import Dialect, Grid, as_text, cell_at, is_blank
 from xlalm.sheets.declarations import Field, TableInput
 from xlalm.sheets.kinds import Number, Words
+from xlalm.sheets.numbers import parse_number
 from xlalm.sheets.tables import HEADER_DEPTH
 from xlalm.sheets.values import Rows
 from xlalm.text import Text, fold, join, suggestion
@@ -46,7 +47,7 @@ def correlation_table(
         (ASSET_CLASS,),
         other_columns=CORRELATION,
         on_demand=on_demand,
-        reshape=_with_corner,
+        reshape=lambda grid: _without_remarks(_with_corner(grid)),
     )
 
 
@@ -157,3 +158,33 @@ def _with_corner(grid: Grid) -> Grid:
                 header = [*row[:column], ASSET_CLASS.key, *row[column + 1 :]]
                 return replace(grid, rows=[*grid.rows[:index], header, *grid.rows[index + 1 :]])
     return grid
+
+
+def _without_remarks(grid: Grid) -> Grid:
+    """A column that has no row of its name, and is not all correlations, is the user's own."""
+    corners = (
+        (index, column)
+        for index, row in enumerate(grid.rows[:HEADER_DEPTH])
+        for column, cell in enumerate(row)
+        if fold(as_text(cell)) in ASSET_CLASS.spellings
+    )
+    if (corner := next(corners, None)) is None:
+        return grid
+    index, first = corner
+    header, body = grid.rows[index], grid.rows[index + 1 :]
+    names = {fold(as_text(cell_at(row, first))) for row in body}
+
+    def is_remark(column: int) -> bool:
+        if column == first or fold(as_text(header[column])) in names - {""}:
+            return False
+        return not all(_is_correlation(cell_at(row, column)) for row in body)
+
+    kept = [None if is_remark(column) else cell for column, cell in enumerate(header)]
+    return replace(grid, rows=[*grid.rows[:index], kept, *body])
+
+
+def _is_correlation(cell: object) -> bool:
+    try:
+        return is_blank(cell) or abs(parse_number(cell, Dialect())) <= 1
+    except InputError:
+        return False

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -10,21 +11,30 @@ from xlalm.life.ages import exact_age
 from xlalm.life.mortality import MortalityBasis
 from xlalm.rules.commuted_market import observed_month
 from xlalm.rules.commuted_rates import BASES, Basis, basis_on
+from xlalm.rules.rounding import round_to
 from xlalm.sheets.cells import shown
 from xlalm.sheets.declarations import Field, Form, TableInput
 from xlalm.sheets.values import Inputs, Record, UnreadableError, Values
 from xlalm.studies import annuity_inputs as annuity
 from xlalm.studies import commuted_term_inputs as terms
+from xlalm.studies.commuted_rate_inputs import ROUNDING
 from xlalm.studies.commuted_values import inputs as given
 from xlalm.studies.commuted_values import market_inputs as market
 from xlalm.studies.commuted_values.calculation import Member, basis_of, listed_members, spouse_of
 from xlalm.studies.mortality_inputs import MORTALITY_TABLES, chosen_basis, mortality_is_complete
 from xlalm.studies.mortality_kinds import DEFAULT_MORTALITY, MortalityChoice
 from xlalm.studies.provision_inputs import BRIDGE
-from xlalm.text import Text, money
+from xlalm.text import Text, money, percent
 
 _YOUNGEST_LIKELY, _LIKELY_PENSIONS = 16, (50, 500_000)
+_STEP = BASES["2022"].step
 _MESSAGES = {
+    "rounded": Text(
+        "A fixed increase is rounded like any other rate, so the value does not use exactly {rate}. "
+        "Transfers by member shows the rate used.",
+        "Une hausse fixe est arrondie comme les autres taux; la valeur n'utilise donc pas exactement "
+        "{rate}. Le taux retenu figure dans les Transferts par participant.",
+    ),
     "unborn": Text(
         "{day} is not before the calculation date. Correct one of the two.",
         "Le {day} ne précède pas la date du calcul. Corrigez l'une des deux dates.",
@@ -82,7 +92,7 @@ def _terms_agree(inputs: Inputs) -> Iterator[Problem]:
             sets.setdefault(member.settings, member.row)
     of_plan: set[Text] = set()
     for settings, row in sets.items():
-        for check in terms.TERM_CHECKS:
+        for check in (*terms.TERM_CHECKS, _fixed_increases_stay):
             with suppress(UnreadableError):
                 for problem in check(settings):
                     if row is None:
@@ -92,11 +102,19 @@ def _terms_agree(inputs: Inputs) -> Iterator[Problem]:
                         yield _in_row(problem, row)
 
 
+def _fixed_increases_stay(settings: Values) -> Iterator[Problem]:
+    for field in (terms.IN_PAYMENT.fixed, terms.IN_DEFERRAL.fixed):
+        fixed = settings[field]
+        if fixed and settings[ROUNDING] != "none" and round_to(fixed, _STEP) != round(fixed, 12):
+            message = _MESSAGES["rounded"].format(rate=percent(fixed))
+            yield settings.problem(field, message, warning=True)
+
+
 def _in_row(problem: Problem, row: Record) -> Problem:
     """A row can be at odds with a setting that is right for everyone else."""
     start, place = row.place(given.ID), problem.place
     is_there = start and place and (start.source, start.row) == (place.source, place.row)
-    return problem if is_there else Problem(problem.message, start, problem.subject)
+    return problem if is_there else replace(problem, place=start)
 
 
 def _members_are_possible(inputs: Inputs) -> Iterator[Problem]:
@@ -256,6 +274,7 @@ FORM = Form(
         _bases_are_in_order,
         _workings_member_is_listed,
         market.spreads_are_given_once,
+        market.month_ends_are_wednesdays,
         _mortality_is_complete,
         _older_mortality_is_chosen,
     ),

@@ -9,6 +9,8 @@ from xlalm.sheets.report import Column, Figure, Formula, Table, Value
 from xlalm.sheets.units import Unit
 from xlalm.text import Text
 
+ITEM = Column("name", Text("Item", "Élément"))
+
 
 @dataclass
 class Names:
@@ -52,13 +54,8 @@ class Lines:
             self.names.cells[name] = self.names.cells[f"{key}.{column.key}"] = cell
         self.rows.append(row)
 
-    def state(self, key: str, label: Text, fact: Value) -> None:
-        """A line that no formula uses."""
-        self.rows.append([Term(key, label), fact, *[None] * (len(self.columns) - 1)])
-
     def table(self, note: Text | None = None) -> Table:
-        item = Column("name", Text("Item", "Élément"))
-        return Table(self.key, self.title, [item, *self.columns], self.rows, note)
+        return Table(self.key, self.title, [ITEM, *self.columns], self.rows, note)
 
 
 def growth(rate: str, years: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from xlalm.errors import InputError, Problem
-from xlalm.rules.commuted_market import Market
+from xlalm.rules.commuted_market import Market, observation_day
 from xlalm.rules.commuted_rates import Rates, Tiers, market_spread
 from xlalm.sheets import units
 from xlalm.sheets.cells import Dialect
@@ -25,7 +25,7 @@ USES_INVENTED = Text(
 )
 FIRST, LATER = Text("First ten years", "Dix premières années"), Text("After", "Ensuite")
 _AS_PUBLISHED = Text("As published, not annualized.", "Tel que publié, non annualisé.")
-_HIGHEST_LIKELY_REAL_YIELD = 0.06
+_WIDEST_LIKELY_SLOPE, _LOWEST_LIKELY_REAL_YIELD = 0.03, -0.02
 
 
 class DayOrMonth(Date):
@@ -74,16 +74,24 @@ LONG = _yield("y_long", "Long yield", "Taux à long terme").optional()
 REAL_LONG = _yield("real_long", "Long real yield", "Taux réel à long terme").optional()
 
 
-def _real_yield_is_likely(row: Record, _inputs: Inputs) -> Iterator[Problem]:
-    """0.2 typed for 0.2% is within the bounds of a yield."""
-    real = row[REAL_LONG]
-    if real is not None and real > _HIGHEST_LIKELY_REAL_YIELD:
-        high = Text(
-            "A real yield of {rate} is unlikely. Rates are fractions: check for a missing % sign.",
-            "Un taux réel de {rate} est improbable. Les taux sont des fractions : vérifiez s'il "
-            "manque le signe %.",
-        )
-        yield row.problem(REAL_LONG, high.format(rate=percent(real)), warning=True)
+def _yields_are_likely(row: Record, _inputs: Inputs) -> Iterator[Problem]:
+    """0.2 typed for 0.2% is within the bounds of a yield, and so are columns in the wrong order."""
+    seven, long, real = row[SEVEN_YEAR], row[LONG], row[REAL_LONG]
+    unlikely = Text(
+        "{rate} is unlikely beside a long yield of {long}. Check the order of the columns, and for "
+        "a missing % sign.",
+        "{rate} est improbable avec un taux à long terme de {long}. Vérifiez l'ordre des colonnes "
+        "et s'il manque le signe %.",
+    )
+    if seven is None or long is None or real is None:
+        return
+    for field, rate, is_likely in (
+        (SEVEN_YEAR, seven, abs(seven - long) <= _WIDEST_LIKELY_SLOPE),
+        (REAL_LONG, real, _LOWEST_LIKELY_REAL_YIELD <= real <= long),
+    ):
+        if not is_likely:
+            message = unlikely.format(rate=percent(rate), long=percent(long))
+            yield row.problem(field, message, warning=True)
 
 
 MARKET_YIELDS = TableInput(
@@ -98,7 +106,7 @@ MARKET_YIELDS = TableInput(
     ),
     (DAY, SEVEN_YEAR, LONG, REAL_LONG, SOURCE),
     unique=(DAY.key,),
-    checks=(_real_yield_is_likely,),
+    checks=(_yields_are_likely,),
     reshape=BankDownload(
         (
             BankSeries(SEVEN_YEAR.key, ("BD.CDN.7YR.DQ.YLD", "V122542")),
@@ -235,3 +243,20 @@ def spreads_are_given_once(inputs: Inputs) -> Iterator[Problem]:
     for row in inputs.rows(INDEX_YIELDS):
         if row[MONTH] in given:
             yield row.problem(MONTH, twice.format(month=f"{row[MONTH]:%Y-%m}"))
+
+
+def month_ends_are_wednesdays(inputs: Inputs) -> Iterator[Problem]:
+    """A month-end date may label the month, or be the day of other yields than the standard's."""
+    rows = inputs.rows(MARKET_YIELDS)
+    market, days = Market(yields_by_day(rows)), rows[DAY]
+    assumed = Text(
+        "Every row is dated at a month's end, so its yields are taken as those of the last "
+        "Wednesday: here, {day}. Confirm that they are, and give each row that date.",
+        "Chaque ligne est datée d'une fin de mois; ses taux sont donc tenus pour ceux du dernier "
+        "mercredi : ici, le {day}. Confirmez-le et donnez cette date à chaque ligne.",
+    )
+    for month in market.months:
+        label, day = market.row_of(month), observation_day(month)
+        if label not in (month, day):
+            yield rows.problem(assumed.format(day=day), days.index(label), DAY, warning=True)
+            return

@@ -1,7 +1,6 @@
 """How one member's value arises, on sheets that recalculate without the add-in."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -11,22 +10,18 @@ from xlalm.rules.terminations import Termination
 from xlalm.rules.transfer_limits import transfer_factor
 from xlalm.sheets import units
 from xlalm.sheets.charts import BLUE, NAVY, Axis, Chart, Series
-from xlalm.sheets.declarations import Field
-from xlalm.sheets.kinds import spell
 from xlalm.sheets.report import Check, Column, Formula, Page, Table, Value
-from xlalm.sheets.values import Inputs, Record
+from xlalm.sheets.values import Inputs
 from xlalm.studies import annuity_inputs as annuity
 from xlalm.studies import provision_inputs as plan
-from xlalm.studies.commuted_rate_inputs import BASIS, ROUNDING
 from xlalm.studies.commuted_values import columns as shared
 from xlalm.studies.commuted_values import inputs as given
+from xlalm.studies.commuted_values.basis_workings import basis_table
 from xlalm.studies.commuted_values.calculation import Calculation
 from xlalm.studies.commuted_values.lines import Lines, Names, growth
 from xlalm.studies.commuted_values.payment_workings import Commencement, live
 from xlalm.studies.commuted_values.rate_workings import rate_tables
-from xlalm.studies.life_kinds import MALE
-from xlalm.studies.mortality_kinds import MortalityChoice
-from xlalm.text import LANGUAGES, Text, money
+from xlalm.text import Text, money
 
 _VALUE = [Column("value", Text("Value", "Valeur"))]
 _START = Text("Age at the start", "Âge au début de la rente")
@@ -61,7 +56,7 @@ def workings(inputs: Inputs, found: Calculation) -> tuple[list[Page], Check]:
         _answer(found, n, cases),
         _result(inputs, found, n, total, names),
         [chart],
-        [_basis(inputs, found.rows[n], member), *tables, by_year],
+        [basis_table(inputs, found.rows[n], member), *tables, by_year],
         [_LIVE],
         member_level=True,
     )
@@ -114,23 +109,6 @@ def _answer(found: Calculation, n: int, cases: list[Commencement]) -> Text:
     )
     day = found.rows[n][given.CALCULATION_DATE]
     return answer.format(day=day, value=money(found.values.value[n], 2), how=how)
-
-
-def _basis(inputs: Inputs, row: Record, member: Termination) -> Table:
-    lines = Lines("workings_basis", Text("Basis", "Base"), _VALUE, Names())
-    facts: list[tuple[Field[Any], object]] = [
-        *((field, row[field]) for field in (given.BIRTH_DATE, given.MEMBER_SEX)),
-        (given.CALCULATION_DATE, row[given.CALCULATION_DATE]),
-        (BASIS, member.basis.name),
-        (ROUNDING, member.rounding),
-        (annuity.MORTALITY, MortalityChoice(member.mortality.name)),
-        *((f, inputs[f]) for f in (annuity.TIMING, annuity.INDEXATION_TIMING)),
-    ]
-    if member.male_share != (row[given.MEMBER_SEX] == MALE.key):
-        facts += [(given.UNISEX_SHARE, member.male_share), (annuity.UNISEX, inputs[annuity.UNISEX])]
-    for field, fact in facts:
-        lines.state(field.key, field.label, Text(*(spell(field.kind, fact, n) for n in LANGUAGES)))
-    return lines.table()
 
 
 def _member(member: Termination, engine: Members, names: Names) -> Table:
