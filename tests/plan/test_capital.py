@@ -8,7 +8,7 @@ import pytest
 from tests.support.plans import random_plan
 from xlalm.life.interest import RateSchedule
 from xlalm.life.stochastic import shipped
-from xlalm.life.stochastic.deviations import Deviations
+from xlalm.life.stochastic.deviations import Deviations, shocks
 from xlalm.life.stochastic.fans import period_normals
 from xlalm.markets import graphical
 from xlalm.markets.cir import Cir
@@ -47,23 +47,23 @@ def test_a_pensioner_under_m7_is_a_plain_loop_over_the_model_equation():
     birth = int(members.cohort[0])
     cohort = effects.cohorts[list(effects.births).index(birth)]
     for s in range(BLOCK.size):
-        fund, growth, pensions, shocks = 80_000.0, 1.0, 10_000.0, np.zeros(3)
+        fund, growth, pensions, walk = 80_000.0, 1.0, 10_000.0, np.zeros(3)
         for t, age in enumerate(range(80, 101)):
             fund += 3000 * (t < 3) - pensions
             earned = 1 + 0.7 * paths.equities[t, s] + 0.3 * paths.universe_bonds[t, s]
             fund, growth = fund * earned, growth * earned
-            shocks += np.linalg.cholesky(np.cov(steps)) @ normals[t, :, s]
+            walk += np.linalg.cholesky(np.cov(steps)) @ normals[t, :, s]
             if birth + age < 2014:
-                k = effects.periods[:, birth + age - 1961] + shocks
+                k = effects.periods[:, birth + age - 1961] + walk
             else:
-                k = effects.periods[:, -1] + (birth + age - 2014) * steps.mean(axis=1) + shocks
+                k = effects.periods[:, -1] + (birth + age - 2014) * steps.mean(axis=1) + walk
             logit = k[0] + k[1] * (age - 65) + k[2] * ((age - 65) ** 2 - 420) + cohort
             pensions *= (1 + min(max(paths.inflation[t, s], 0), 0.05)) / (1 + np.exp(logit))
         assert found.values[0, s] == pytest.approx(fund / growth, rel=1e-8)
 
 
 def test_equations_6_and_8_agree_for_any_liabilities_that_end_at_nothing(case):
-    trace, value = traced(case, BLOCK, 7), surpluses([case], BLOCK).values[0, 7]
+    trace, value = traced(case, [(BLOCK, 7)])[0], surpluses([case], BLOCK).values[0, 7]
     for seed in range(3):
         liabilities = np.random.default_rng(seed).normal(0, 1e6, case.years)
         liabilities[-1] = 0
@@ -77,7 +77,7 @@ def test_the_surplus_is_linear_in_the_contribution_rate(case):
     assert (high.values > low.values).all()
     assert high.values - middle.values == pytest.approx(2 * (middle.values - low.values))
     rate = break_even_rates(case, middle.values[0], middle.payroll)[4]
-    assert traced(replace(case, contribution_rate=rate), BLOCK, 4).surplus == pytest.approx(
+    assert traced(replace(case, contribution_rate=rate), [(BLOCK, 4)])[0].surplus == pytest.approx(
         0, abs=1e-5
     )
 
@@ -99,7 +99,7 @@ def test_cases_share_their_cash_flows_and_give_what_each_gives_alone(case, monke
 
 
 def test_deviations_keep_the_central_rates_as_their_median_and_their_certainties():
-    deviations, central = Deviations("us", Block(1, 0, 5000), 30), np.linspace(0, 1, 30)
+    deviations, central = Deviations("us", shocks(Block(1, 0, 5000), 30)), np.linspace(0, 1, 30)
     male, female = (deviations(sex, 60, central) for sex in (True, False))
     assert np.median(male, axis=1) == pytest.approx(central, abs=0.003)
     assert male[0].max() < 1e-100

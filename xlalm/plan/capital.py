@@ -8,14 +8,15 @@ D discounts at the fund's own returns (Andrews and others, A Tale of Two Pension
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.life.stochastic.deviations import Deviations
+from xlalm.life.stochastic.deviations import Deviations, shocks
 from xlalm.markets.scenarios import Economy, Scenarios
-from xlalm.plan.runoff import Flows, Groups, run_off
+from xlalm.plan.runoff import Groups, run_off
 from xlalm.simulation import Block
 
 
@@ -83,11 +84,16 @@ class Trace:
 
     assets: float
     offset: float
+    contribution_rate: float
+    deficit_payments: Floats
     inflation: Floats
     returns: Floats
     benefits: Floats
-    contributions: Floats
-    deficit_payments: Floats
+    payroll: Floats
+
+    @property
+    def contributions(self) -> Floats:
+        return self.contribution_rate * self.payroll
 
     @property
     def discount(self) -> Floats:
@@ -112,11 +118,11 @@ class Trace:
 
 
 def surpluses(cases: Sequence[Case], block: Block) -> Surpluses:
-    """Every case on one block. Cases share what they can: scenarios, then cash flows, then returns."""
+    """Every case on one block. Cases share what they can: scenarios, cash flows and returns."""
     values, first_payroll = np.empty((len(cases), block.size)), np.empty(block.size)
     years = max(case.years for case in cases)
     shocked = {case.population for case in cases if case.population}
-    deviations = {population: Deviations(population, block, years) for population in shocked}
+    deviations = {name: Deviations(name, shocks(block, years)) for name in shocked}
 
     def alike(numbers: Iterable[int], key: Callable[[Case], Hashable]) -> list[list[int]]:
         found = defaultdict(list)
@@ -127,17 +133,20 @@ def surpluses(cases: Sequence[Case], block: Block) -> Surpluses:
     for same_economy in alike(range(len(cases)), lambda case: id(case.economy)):
         needed = max(cases[number].years for number in same_economy)
         paths = _paths(cases[same_economy[0]], block, needed)
+        discounting = lru_cache(maxsize=1)(partial(_discounting, paths))
         for same_flows in alike(same_economy, lambda case: (case.groups, case.population)):
             case = cases[same_flows[0]]
             mortality = deviations[case.population] if case.population else None
             flows = run_off(case.groups, paths.inflation, paths.wage_growth, mortality)
             for same_mix in alike(same_flows, lambda case: case.mix):
-                returns = _returns(paths, cases[same_mix[0]].mix)
-                discount = _discount(returns)
-                benefits, payroll = _present_values(flows, returns, discount, case.groups.offset)
+                to_start, to_payment = discounting(cases[same_mix[0]].mix, case.groups.offset)
+                benefits, payroll = (
+                    np.einsum("t...,t...->...", amounts, to_payment[: len(amounts)])
+                    for amounts in flows
+                )
                 for number in same_mix:
                     own = cases[number]
-                    paid_in = own.deficit_payments @ discount[: own.deficit_years]
+                    paid_in = own.deficit_payments @ to_start[: own.deficit_years]
                     values[number] = (
                         own.assets - benefits + own.contribution_rate * payroll + paid_in
                     )
@@ -146,22 +155,27 @@ def surpluses(cases: Sequence[Case], block: Block) -> Surpluses:
     return Surpluses(values, first_payroll)
 
 
-def traced(case: Case, block: Block, scenario: int) -> Trace:
-    """The scenario at this position in its block."""
-    paths = _paths(case, block, case.years)
-    population = case.population
-    mortality = Deviations(population, block, case.years).of(scenario) if population else None
-    inflation, wages, returns = (
-        rates[:, [scenario]]
-        for rates in (paths.inflation, paths.wage_growth, _returns(paths, case.mix))
+def traced(case: Case, scenarios: Sequence[tuple[Block, int]]) -> list[Trace]:
+    """Scenarios, each given by its block and its position there, run off again side by side."""
+
+    @lru_cache(maxsize=1)
+    def drawn(block: Block) -> tuple[Floats, ...]:
+        paths = _paths(case, block, case.years)
+        returns = _returns(paths, case.mix)
+        return paths.inflation, paths.wage_growth, returns, shocks(block, case.years)
+
+    columns = [[rates[..., n].copy() for rates in drawn(block)] for block, n in scenarios]
+    inflation, wages, returns, normals = (
+        np.stack(rates, axis=-1) for rates in zip(*columns, strict=True)
     )
+    mortality = Deviations(case.population, normals) if case.population else None
     flows = run_off(case.groups, inflation, wages, mortality)
-    benefits, payroll, payments = (
-        np.pad(amounts.ravel(), (0, case.years - len(amounts)))
-        for amounts in (*flows, case.deficit_payments)
-    )
-    paid = benefits, case.contribution_rate * payroll, payments
-    return Trace(case.assets, case.groups.offset, inflation[:, 0], returns[:, 0], *paid)
+    benefits, payroll = (np.pad(f, ((0, case.years - len(f)), (0, 0))) for f in flows)
+    payments = np.pad(case.deficit_payments, (0, case.years - case.deficit_years))
+    return [
+        Trace(case.assets, case.groups.offset, case.contribution_rate, payments, *by_year)
+        for by_year in zip(inflation.T, returns.T, benefits.T, payroll.T, strict=True)
+    ]
 
 
 def break_even_rates(case: Case, values: Floats, payroll: Floats) -> Floats:
@@ -185,10 +199,10 @@ def _discount(returns: Floats) -> Floats:
     return discount
 
 
-def _present_values(
-    flows: Flows, returns: Floats, discount: Floats, offset: float
-) -> tuple[Floats, Floats]:
-    years = len(flows.benefits)
-    factors = discount[:years] * (1 + returns[:years]) ** -offset if offset else discount[:years]
-    benefits, payroll = (np.einsum("t...,t...->...", amounts, factors) for amounts in flows)
-    return benefits, payroll
+def _discounting(paths: Scenarios | CentralPath, mix: Mix, offset: float) -> tuple[Floats, Floats]:
+    """To each year's start, and to `offset` into it. NaN where the fund has lost everything."""
+    returns = _returns(paths, mix)
+    if returns.min() <= -1:
+        returns = np.where(returns > -1, returns, np.nan)
+    to_start = _discount(returns)
+    return to_start, to_start * (1 + returns) ** -offset if offset else to_start

@@ -1,17 +1,26 @@
 """Run every case on common scenarios, and measure what is left."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.errors import refuse
+from xlalm.errors import InputError, refuse
 from xlalm.markets.risk_measures import Estimate, tail_count, tail_estimates, value_at_risk
 from xlalm.markets.scenarios import Economy
-from xlalm.plan.capital import Case, CentralPath, Trace, break_even_rates, surpluses, traced
+from xlalm.plan.capital import (
+    Case,
+    CentralPath,
+    Surpluses,
+    Trace,
+    break_even_rates,
+    surpluses,
+    traced,
+)
 from xlalm.sheets.values import Inputs
-from xlalm.simulation import BLOCK_SIZE, Runner, blocks, require_memory
+from xlalm.simulation import BLOCK_SIZE, Block, Runner, blocks, require_memory
 from xlalm.studies.economic_capital import inputs as fields
 from xlalm.studies.economic_capital.cases import Cases, Named
 from xlalm.studies.simulation_inputs import SCENARIOS, SEED
@@ -21,6 +30,14 @@ from xlalm.text import Text
 Measures = dict[float, tuple[Estimate, Estimate]]
 # The arrays by year and scenario that a block holds at once, at most.
 _ARRAYS_IN_A_BLOCK = 60
+# Longevity risk alone is small beside economic risk: this many scenarios in its tail measure it.
+_LONGEVITY_TAIL = 50
+_RUIN = Text(
+    "In some scenarios the fund loses all its value, and nothing can be discounted at its return. "
+    "Check the economy's parameters and the fees.",
+    "Dans certains scénarios, la caisse perd toute sa valeur et rien ne peut être actualisé à son "
+    "rendement. Vérifiez les paramètres de l'économie et les frais.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +66,7 @@ class Findings:
     shortfalls: list[float]
     economic: Measures
     longevity: Measures
+    longevity_scenarios: int
     traces: list[Traced]
     break_even: Floats | None
     marginal: Trace | None
@@ -62,37 +80,43 @@ def calculate(inputs: Inputs, runner: Runner) -> Findings:
             "The liability is 0, and results cannot be a share of it. Show them as a share of assets.",
             "Le passif est nul, et les résultats ne peuvent y être rapportés. Rapportez-les à l'actif.",
         )
-    first = named[0].case
-    cases = [*(one.case for one in named), *_risks_apart(first, scenarios, seed)]
+    first, tail = named[0].case, round(1 - inputs[fields.CONFIDENCE], 12)
+    cases = [*(one.case for one in named), replace(first, population=None)]
     in_a_block = BLOCK_SIZE * (_ARRAYS_IN_A_BLOCK * first.years + len(cases))
     require_memory(8 * (scenarios * (len(cases) + 4) + runner.workers * in_a_block))
 
-    values, payroll = np.empty((len(cases), scenarios)), np.empty(scenarios)
-    task = Text("Running the plan off", "Extinction du régime")
-    for block, found in runner.map(partial(surpluses, cases), scenarios, seed, task):
-        values[:, block.rows], payroll[block.rows] = found.values / base, found.payroll / base
-    if not np.isfinite(values).all():
-        raise refuse(
-            "In some scenarios the fund loses all its value, and nothing can be discounted at its "
-            "return. Check the economy's parameters and the fees.",
-            "Dans certains scénarios, la caisse perd toute sa valeur et rien ne peut être actualisé à "
-            "son rendement. Vérifiez les paramètres de l'économie et les frais.",
-        )
+    def simulated(cases: list[Case], count: int, task: Text) -> Surpluses:
+        values, payroll = np.empty((len(cases), count)), np.empty(count)
+        for block, found in runner.map(partial(surpluses, cases), count, seed, task):
+            values[:, block.rows], payroll[block.rows] = found.values / base, found.payroll / base
+        if not np.isfinite(values).all():
+            raise InputError(_RUIN)
+        return Surpluses(values, payroll)
 
-    tail = round(1 - inputs[fields.CONFIDENCE], 12)
+    values, payroll = simulated(
+        cases, scenarios, Text("Running the plan off", "Extinction du régime")
+    )
+    few = min(scenarios, math.ceil(round(_LONGEVITY_TAIL / tail, 6)))
+    calm = _on_central_path(first, blocks(scenarios, seed)[0])
+    alone = simulated([calm], few, fields.LONGEVITY.label).values[0]
     levels = sorted({0.5, 0.1, tail}, reverse=True)
     *measures, economic, longevity = (
-        {level: tail_estimates(row, level) for level in levels} for row in values
+        {level: tail_estimates(row, level) for level in levels} for row in (*values, alone)
     )
-    shortfalls = [float(np.mean(row < 0)) for row in values[:-2]]
-    traces = [_trace(first, values[0], level, seed) for level in (0.5, tail)]
-    break_even = marginal = None
-    if (payroll > 0).all():
-        break_even = break_even_rates(first, values[0], payroll)
-        goal = inputs[fields.CONTRIBUTION_CONFIDENCE]
-        solved = replace(first, contribution_rate=float(value_at_risk(break_even, goal)))
-        marginal = _trace(solved, break_even, goal, seed).trace
-    parts = economic, longevity, traces, break_even, marginal
+    shortfalls = [float(np.mean(row < 0)) for row in values[:-1]]
+
+    goal = inputs[fields.CONTRIBUTION_CONFIDENCE]
+    break_even = break_even_rates(first, values[0], payroll) if (payroll > 0).all() else None
+    numbers = [_scenario_at(values[0], level) for level in (0.5, tail)]
+    if break_even is not None:
+        numbers.append(_scenario_at(break_even, goal))
+    drawn = blocks(scenarios, seed)
+    again = traced(first, [(drawn[n // BLOCK_SIZE], n % BLOCK_SIZE) for n in numbers])
+    traces = [Traced(level, numbers[n] + 1, again[n]) for n, level in enumerate((0.5, tail))]
+    marginal = None
+    if break_even is not None:
+        marginal = replace(again[-1], contribution_rate=float(value_at_risk(break_even, goal)))
+    parts = economic, longevity, few, traces, break_even, marginal
     return Findings(named, base, tail, values[0], measures, shortfalls, *parts)
 
 
@@ -103,17 +127,11 @@ def rate_for(break_even: Floats, confidence: float) -> Estimate:
     return Estimate(value, rate.error if high else 0.0, low, high)
 
 
-def _risks_apart(case: Case, scenarios: int, seed: int) -> list[Case]:
-    """The case with mortality on its central path, then with the economy on its own."""
+def _on_central_path(case: Case, block: Block) -> Case:
     assert isinstance(case.economy, Economy)
-    first_block = case.economy.simulate(blocks(scenarios, seed)[0], case.years)
-    central = CentralPath.of(first_block, case.mix)
-    return [replace(case, population=None), replace(case, economy=central)]
+    return replace(case, economy=CentralPath.of(case.economy.simulate(block, case.years), case.mix))
 
 
-def _trace(case: Case, values: Floats, level: float, seed: int) -> Traced:
-    rank = tail_count(level, values.size) - 1
-    scenario = int(np.argsort(values, kind="stable")[rank])
-    index, position = divmod(scenario, BLOCK_SIZE)
-    block = replace(blocks(values.size, seed)[index], size=position + 1)
-    return Traced(level, scenario + 1, traced(case, block, position))
+def _scenario_at(values: Floats, level: float) -> int:
+    """The scenario, counted from 0, that gives the value at risk."""
+    return int(np.argsort(values, kind="stable")[tail_count(level, values.size) - 1])

@@ -15,7 +15,8 @@ from xlalm.studies.economic_capital import inputs as fields
 from xlalm.studies.economic_capital.calculation import Findings, Measures, rate_for
 from xlalm.studies.economy import ECONOMY, economy_name
 from xlalm.studies.economy.variables import term_of
-from xlalm.text import Text, join, money, number, percent, same
+from xlalm.studies.valuation.words import rounded_money
+from xlalm.text import Text, join, number, percent, same
 
 _CHARTED_CASES, _BINS = 25, 40
 _CASE = Column("case", fields.NAME.label)
@@ -67,7 +68,7 @@ def capital_page(inputs: Inputs, findings: Findings) -> Page:
     error = measures[tail][0].error if measures[tail][0].low < 0 else 0.0
     words = {
         "confidence": percent(1 - tail),
-        "amount": money(float(f"{capital * findings.base:.3g}")),
+        "amount": rounded_money(capital * findings.base),
         "capital": percent(capital, 0),
         "base": share_of(inputs),
         "shortfall": percent(shortfall, 0 if 0.01 < shortfall < 0.99 else 2),
@@ -209,7 +210,7 @@ def cases_page(inputs: Inputs, findings: Findings) -> Page:
         [one.name for one in cases[:_CHARTED_CASES]],
         [
             Series(_at(level), [measures[level][0].value for measures in charted], "bar", colour)
-            for level, colour in ((0.5, NAVY), (0.1, BLUE), (tail, ORANGE))
+            for level, colour in sorted({0.5: NAVY, 0.1: BLUE, tail: ORANGE}.items(), reverse=True)
         ],
         horizontal=True,
         clustered=True,
@@ -357,5 +358,9 @@ def risks_page(inputs: Inputs, findings: Findings) -> Page:
         "chaque année. Le risque de longévité est celui de la tendance nationale : l'aléa des décès "
         "d'un petit régime et toute erreur dans sa table s'y ajoutent.",
     )
+    count = Text(
+        "Longevity risk alone is measured on the first {count} scenarios.",
+        "Le risque de longévité seul est mesuré sur les {count} premiers scénarios.",
+    ).format(count=number(findings.longevity_scenarios))
     name = Text("Capital by risk", "Capital par risque")
-    return Page("risks", name, title, answer, None, [chart], [table], [note])
+    return Page("risks", name, title, answer, None, [chart], [table], [note, count])
