@@ -33,7 +33,7 @@ def _rates_by_age() -> Records:
 
 
 def _asset_mix() -> Records:
-    shares = {"universe_bonds": 0.3, "long_bonds": 0.2, "equities": 0.5}
+    shares = {"universe_bonds": 0.2, "long_bonds": 0.2, "equities": 0.6}
     return [{"asset_class": VARIABLES[name].label, "share": s} for name, s in shares.items()]
 
 
@@ -73,7 +73,7 @@ TEMPLATE = Template(
         "employee_rate": 0.06,
         "employee_rate_above": 0.08,
         "valuation_date": VALUATION_DATE,
-        "assets": 336_000_000,
+        "assets": 352_000_000,
         "pfad": 0.145,
         "discount_rate": 0.055,
         "inflation": 0.02,
@@ -90,7 +90,9 @@ TEMPLATE = Template(
         "real_purchase_spread": 0.001,
         "wind_up_expenses": 600_000,
         "regime": "quebec",
+        "discount_spread": 0.017,
         "fees": 0.004,
+        "bond_shares": "; ".join(f"{share}%" for share in range(30, 71, 5)),
         "minimum_multiple": 1,
         "scenarios": 5_000,
         "cir_initial_rate": 0.025,
@@ -98,6 +100,7 @@ TEMPLATE = Template(
         "cir_long_yield": 0.038,
         "cir_swap_yield": 0.037,
         "cir_initial_real_yield": 0.018,
+        "cir_real_yield_volatility": 0.003,
     },
     tables={"members": _members, "rates_by_age": _rates_by_age, "asset_mix": _asset_mix},
 )

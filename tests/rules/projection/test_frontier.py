@@ -14,6 +14,10 @@ def test_statistics_are_taken_by_year_then_averaged():
     assert figures["employer_p95"][0] == pytest.approx(ordered[:, 952].mean())
     assert figures["excess_positive"][0] == pytest.approx((values > 0).mean())
     assert "employer_amount_mean" not in figures
+    parts = [values, *np.split(values[:, :1000], 20, axis=1)]
+    assert figures["excess_mean"] == pytest.approx([part.mean() for part in parts])
+    assert figures["excess_sd"] == pytest.approx([p.std(axis=1, ddof=1).mean() for p in parts])
+    assert figures["excess_positive"] == pytest.approx([(part > 0).mean() for part in parts])
 
 
 @pytest.mark.parametrize("key", ["excess_mean", "excess_var", "excess_cvar"])

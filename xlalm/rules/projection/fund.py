@@ -41,7 +41,10 @@ class Terms:
 
 @dataclass(frozen=True)
 class Year:
-    """One year, by scenario. `unpaid` is what a fund that has run out could not pay."""
+    """One year, by scenario. `bond_hedge` is the hedge ratio that the bonds reach with no swap.
+
+    `unpaid` is what a fund that has run out could not pay.
+    """
 
     opening_assets: Floats
     opening: Amounts
@@ -49,6 +52,7 @@ class Year:
     contributions: Contributions
     fees: Floats
     shares: dict[str, Floats]
+    bond_hedge: Floats
     notional: Floats
     mix_return: Floats
     asset_return: Floats
@@ -101,8 +105,8 @@ class Fund:
 
             fees = terms.fees * assets
             flow = paid.employer + paid.employee - amounts.benefits - fees
-            balance = assets * (1 + earned) + flow * (1 + earned / 2)
-            balance -= amounts.benefits * earned * (0.5 - liabilities.benefit_times[year])
+            early = (0.5 - liabilities.benefit_times[year]) * amounts.benefits
+            balance = assets + flow + (assets + 0.5 * flow - early) * earned
             run_out = run_out | (balance < 0)
             closing_assets = np.where(run_out, 0.0, balance)
 
@@ -119,6 +123,7 @@ class Fund:
                 contributions=paid,
                 fees=fees,
                 shares=shares,
+                bond_hedge=held / amounts.dollar_duration,
                 notional=notional,
                 mix_return=mix_return,
                 asset_return=earned,
@@ -134,16 +139,17 @@ class Fund:
 
     def paths(self, strategy: Strategy) -> "Paths":
         rows = np.empty((4, self.liabilities.years, self.liabilities.scenarios))
-        run_out = np.zeros(self.liabilities.years)
+        run_out, bond_hedges = np.zeros((2, self.liabilities.years))
         for index, year in enumerate(self.project(strategy)):
             rows[0, index], rows[1, index] = year.funded_ratio, year.solvency_ratio
             rows[2, index] = year.asset_return - year.liability_return
             rows[3, index] = year.contributions.employer
             run_out[index] = np.count_nonzero(year.run_out) / year.run_out.size
+            bond_hedges[index] = year.bond_hedge.min()
         funded, solvency, excess, employer = rows
         with_pay = self.years_with_pay
         rate = employer[:with_pay] / self.liabilities.payroll[:with_pay]
-        return Paths(funded, solvency, excess, employer, rate, run_out)
+        return Paths(funded, solvency, excess, employer, rate, run_out, float(bond_hedges.min()))
 
     def in_scenario(self, scenario: int) -> "Fund":
         markets, liabilities = self.markets, self.liabilities
@@ -158,9 +164,7 @@ class Fund:
 
     def hedge_by_bonds(self, strategy: Strategy) -> float:
         """The hedge ratio that the mix reaches today with no swap."""
-        assets, amounts = self.opening()
-        held = assets * self.markets.mix_duration(0, strategy.shares(np.zeros(1)))
-        return float((held / amounts.dollar_duration).mean())
+        return float(next(self.project(strategy)).bond_hedge.mean())
 
     def solve_pfads(self, strategy: Strategy, confidences: list[float]) -> list[SolvedPfad | None]:
         """The least PfAD, in place of the regime's, that ends fully funded with each confidence."""
@@ -218,6 +222,7 @@ class Paths:
     """By year and scenario: ratios at each year's end, and flows over the year.
 
     `employer_rate` stops at the last year with a payroll. `run_out` is a share of scenarios, by year.
+    The bonds alone reach `least_bond_hedge` in every scenario and year.
     """
 
     funded_ratio: Floats
@@ -226,10 +231,11 @@ class Paths:
     employer: Floats
     employer_rate: Floats
     run_out: Floats
+    least_bond_hedge: float
 
     @property
     def variables(self) -> dict[str, Floats]:
-        return {name: values for name, values in vars(self).items() if name != "run_out"}
+        return {name: values for name, values in vars(self).items() if np.ndim(values) == 2}
 
 
 def _once(rates: Floats) -> Floats:

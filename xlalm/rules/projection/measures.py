@@ -8,11 +8,12 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from xlalm.arrays import Floats
+from xlalm.arrays import Flags, Floats
 from xlalm.markets.risk_measures import tail_count
 
 TAIL = 0.05
@@ -34,16 +35,22 @@ class Sample:
         self.ordered.sort()
 
     def mean(self) -> Floats:
-        return self._both(lambda values: values.mean(axis=-1))
+        return _averaged(*self._means)
 
     def sd(self) -> Floats:
-        return self._both(lambda values: values.std(axis=-1, ddof=1))
+        # About the year's mean, so that a variable that hardly moves keeps its digits.
+        whole, by_batch = self._means
+        gaps, each = self.values - whole[:, None], self.batches.shape[-1]
+        batches = self._batched(gaps)
+        squares = np.vecdot(batches, batches) - each * (by_batch - whole[:, None]) ** 2
+        variances = np.vecdot(gaps, gaps) / (self.size - 1), np.maximum(squares, 0.0) / (each - 1)
+        return _averaged(*map(np.sqrt, variances))
 
     def positive(self) -> Floats:
-        return self._both(lambda values: (values > 0).mean(axis=-1))
+        return self._share(self.values > 0)
 
     def fully_funded(self) -> Floats:
-        return self._both(fully_funded)
+        return self._share(self.values >= 1 - ROUNDING)
 
     def low(self) -> Floats:
         rank = tail_count(TAIL, self.batches.shape[-1])
@@ -58,8 +65,21 @@ class Sample:
         beyond = self._extremes(self.size + 1 - tail_count(1 - TAIL, self.size), -1)
         return _averaged(-beyond[:, -1], self.ordered[..., rank - 1])
 
-    def _both(self, measure: Callable[[Floats], Floats]) -> Floats:
-        return _averaged(measure(self.values), measure(self.batches))
+    def _batched(self, values: NDArray[Any]) -> NDArray[Any]:
+        return values[:, : self.size - self.rest.shape[1]].reshape(self.batches.shape)
+
+    def _share(self, flags: Flags) -> Floats:
+        # Counting the bits of packed flags is several times faster than adding them up.
+        counts = np.bitwise_count(np.packbits(self._batched(flags), axis=-1)).sum(axis=-1)
+        whole = np.count_nonzero(flags) / flags.size
+        return np.append(whole, counts.mean(axis=0) / self.batches.shape[-1])
+
+    @cached_property
+    def _means(self) -> tuple[Floats, Floats]:
+        """By year, then by year and batch."""
+        sums = self.batches.sum(axis=-1)
+        whole = (sums.sum(axis=1) + self.rest.sum(axis=1)) / self.size
+        return whole, sums / self.batches.shape[-1]
 
     @cached_property
     def _lower_tail(self) -> Floats:

@@ -5,12 +5,15 @@ each payment to those points by the same polynomial weights keeps its value, to 
 payments for 130 years become 170 amounts. The first ten years stay apart, as rates change after them.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.life.interest import SELECT_YEARS
 
 SELECT, LAST_YEAR = int(SELECT_YEARS), 130
+_TIERS = slice(SELECT), slice(SELECT, None)
 
 
 def _chebyshev(count: int, low: float, high: float) -> Floats:
@@ -41,29 +44,60 @@ def on_grid(amounts: Floats, offsets: Floats) -> Floats:
     return points.reshape(len(amounts), len(YEARS) * len(OFFSETS))
 
 
+def _by_tier(times: Floats) -> Floats:
+    """By [time, tier]: the part of each time within the first ten years, and the part after."""
+    select = np.minimum(times, SELECT)
+    return np.column_stack([select, times - select])
+
+
 def log_growth(rates: Floats, times: Floats) -> Floats:
     """By [time, scenario], from `rates` by [tier, scenario]: for ten years, and after."""
-    select = np.minimum(times, SELECT)[:, None]
-    logs: Floats = select * np.log1p(rates[0]) + (times[:, None] - select) * np.log1p(rates[1])
+    logs: Floats = _by_tier(times) @ np.log1p(rates)
     return logs
 
 
 class Discount:
-    """By [point, scenario]: `values` of 1, raised each anniversary by `increases` if there are any."""
+    """The value of 1 at each point, raised each anniversary by `increases` if there are any.
+
+    It is a factor for the year times one for the time in the year. Kept apart, they fit in the cache.
+    """
 
     def __init__(self, interest: Floats, increases: Floats | None = None) -> None:
         self.interest = interest
-        logs = -log_growth(interest, YEARS)
-        if increases is not None:
-            logs += log_growth(increases, YEARS)
-        yearly = np.exp(logs)[:, None]
-        early, late = (np.exp(-OFFSETS[:, None] * np.log1p(rate)) for rate in interest)
-        by_point = np.concatenate([yearly[:SELECT] * early, yearly[SELECT:] * late])
-        self.values: Floats = by_point.reshape(len(YEARS) * len(OFFSETS), -1)
+        net = np.log1p(interest) - (0.0 if increases is None else np.log1p(increases))
+        self._yearly = np.exp(-_by_tier(YEARS) @ net)
+        self._within = np.exp(-OFFSETS[:, None] * np.log1p(interest)[:, None])
+
+    def value(self, payments: Floats) -> Floats:
+        """Of payments by [point, scenario]."""
+        return _total(self._by_year(payments, self._within), self._yearly)
+
+    def value_and_fall(self, payments: Floats) -> tuple[Floats, Floats]:
+        """With the value's fall per unit added to both interest rates."""
+        values = self._by_year(payments, self._within) * self._yearly
+        delays = self._by_year(payments, self._within * OFFSETS[:, None]) * self._yearly
+        times = _by_tier(YEARS).T @ values + [delays[:SELECT].sum(0), delays[SELECT:].sum(0)]
+        return values.sum(axis=0), _total(times, 1 / (1 + self.interest))
+
+    @cached_property
+    def values(self) -> Floats:
+        """By [point, scenario]."""
+        by_point = np.empty((len(YEARS), *self._within.shape[1:]))
+        for years, within in zip(_TIERS, self._within, strict=True):
+            np.multiply(self._yearly[years, None], within, out=by_point[years])
+        return by_point.reshape(len(YEARS) * len(OFFSETS), -1)
 
     def falls(self) -> Floats:
         """The fall in each of `values` per unit added to both interest rates."""
-        times = (YEARS[:, None] + OFFSETS).ravel()
-        select = np.minimum(times, SELECT)
-        falls: Floats = np.column_stack([select, times - select]) @ (1 / (1 + self.interest))
+        falls: Floats = _by_tier((YEARS[:, None] + OFFSETS).ravel()) @ (1 / (1 + self.interest))
         return self.values * falls
+
+    def _by_year(self, payments: Floats, within: Floats) -> Floats:
+        grid = payments.reshape(len(YEARS), len(OFFSETS), -1)
+        tiers = zip(_TIERS, within, strict=True)
+        return np.vstack([np.einsum("yos,os->ys", grid[years], each) for years, each in tiers])
+
+
+def _total(amounts: Floats, factors: Floats) -> Floats:
+    total: Floats = np.einsum("ps,ps->s", amounts, factors)
+    return total

@@ -110,10 +110,9 @@ class WindUp:
             pricing = prices.of(owed.route)
             growth = pricing.until_start(owed.wait, owed.indexed_years)
             growth *= factors[owed.label]
-            payments = owed.now.T @ growth
-            part = _total(payments, pricing.discount.values)
+            part, slope = pricing.discount.value_and_fall(owed.now.T @ growth)
             value += part
-            fall += _total(payments, pricing.discount.falls())
+            fall += slope
             interest += part * pricing.interest[0]
         return self.scale * value, self.scale * fall, interest / value
 
@@ -144,13 +143,8 @@ class WindUp:
             growth *= np.where(wait[:, None] == 0, in_payment, np.exp(part[:, None] * deferred))
             growth = growth[row]
             growth *= factors[owed.label]
-            value += _total(owed.later.T @ growth, pricing.discount.values)
+            value += pricing.discount.value(owed.later.T @ growth)
         return self.scale * value, self.scale * paid
-
-
-def _total(payments: Floats, discounts: Floats) -> Floats:
-    total: Floats = np.einsum("ps,ps->s", payments, discounts)
-    return total
 
 
 def claims_by_kind(plan: Plan, basis: SolvencyBasis) -> list[Claim]:

@@ -42,6 +42,7 @@ class Outcome:
     allowed: bool
     final: dict[str, float]
     run_out: float
+    least_bond_hedge: float
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,7 @@ class _Judge:
     def outcome(self, strategy: Strategy) -> Outcome:
         key = _key(strategy)
         if key not in self._outcomes:
-            self._outcomes[key] = self._run(strategy)
+            self._outcomes[key] = self._without_swap(strategy) or self._run(strategy)
         return self._outcomes[key]
 
     def hedging(self, outcomes: list[Outcome]) -> Hedging:
@@ -133,6 +134,13 @@ class _Judge:
             None if hedge is None else self.outcome(_hedged(strategy, hedge)),
             self.fund.hedge_by_bonds(strategy),
         )
+
+    def _without_swap(self, strategy: Strategy) -> Outcome | None:
+        """A hedge that the bonds always reach buys no swap, and needs no run of its own."""
+        known = None if strategy.glide else self._outcomes.get(_key(_hedged(strategy, 0.0)))
+        if known is None or strategy.hedge_ratio > known.least_bond_hedge:
+            return None
+        return replace(known, name=describe(strategy), strategy=strategy)
 
     def _run(self, strategy: Strategy) -> Outcome:
         paths, criteria = self.fund.paths(strategy), self.criteria
@@ -157,6 +165,7 @@ class _Judge:
             criteria.allows(figures),
             final,
             float(paths.run_out[-1]),
+            paths.least_bond_hedge,
         )
 
 
