@@ -3,6 +3,7 @@ from datetime import date
 from pathlib import Path
 
 import openpyxl
+import xlsxwriter
 
 from tests.benchmarks.timing import Measure, peak_megabytes, ratio, seconds
 from xlalm.plan.valuation import value
@@ -40,13 +41,13 @@ def value_both(inputs):
 
 def reading(rows):
     """The seconds that openpyxl takes to read the rows, in its fastest mode."""
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet()
-    for row in rows:
-        sheet.append(list(row.values()))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "members.xlsx"
-        book.save(path)
+        # As Excel does, XlsxWriter states the sheet's size. Without it openpyxl parses twice.
+        with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd"}) as book:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row.values())
 
         def read():
             opened = openpyxl.load_workbook(path, read_only=True, data_only=True)

@@ -90,8 +90,8 @@ class Lifetime:
         if self._fraction is None:
             return lambda year: offsets * self.dying[year]
         to_birthday = np.minimum(offsets, 1 - self._fraction)
-        beyond = offsets - to_birthday
-        return lambda year: to_birthday * self._before[year] + beyond * self._after[year]
+        spans = np.array([to_birthday, offsets - to_birthday])
+        return lambda year: np.einsum("bkn,bn->kn", spans, (self._before[year], self._after[year]))
 
 
 class Lifetimes(NamedTuple):
@@ -136,10 +136,18 @@ class _Pool:
         self.survivors = self.survivors + other.survivors
 
     def payable(self, dead: Floats, spouse_dead: Floats | None) -> Floats:
-        to_members = self.members - self.members * dead
         if spouse_dead is None:
-            return to_members
-        return to_members + (self.survivors + self.reverting * dead) * (1 - spouse_dead)
+            return self.members - self.members * dead
+        # In place, because allocating these arrays costs more than the arithmetic.
+        rate = np.empty(
+            np.broadcast(self.members, self.reverting, self.survivors, dead, spouse_dead).shape
+        )
+        np.multiply(self.reverting, dead, out=rate)
+        rate += self.survivors
+        rate *= 1 - spouse_dead
+        rate += self.members
+        rate -= self.members * dead
+        return rate
 
     def age(self, dying: Floats, spouse_living: Floats | None, widowed_living: Floats) -> None:
         self.members = self.members - self.members * dying

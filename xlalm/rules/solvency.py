@@ -10,7 +10,7 @@ import numpy as np
 
 from xlalm.arrays import Flags, Floats, Integers
 from xlalm.life.ages import TIME_TOLERANCE, whole
-from xlalm.life.annuities import Lives, Pension, annuity_factors, subset
+from xlalm.life.annuities import Lives, Pension, subset
 from xlalm.life.interest import NO_GROWTH, RateSchedule
 from xlalm.life.mortality import MortalityBasis
 from xlalm.plan.accrual import accrued_pensions
@@ -129,7 +129,10 @@ class Claim:
 
     def values(self, provisions: Provisions, basis: SolvencyBasis) -> Floats:
         amount, form, interest = self.indexed(provisions, basis)
-        return amount * annuity_factors(self.lives, form, interest, self.mortality)
+        # Through the commuted values, which value like pensions once.
+        unreduced = transfers.Entitlements(amount, 0.0, 0.0, 0.0)
+        members = transfers.Members(self.lives, unreduced, form, interest, self.mortality)
+        return transfers.values_at(members, np.maximum(form.start_age, self.lives.age))
 
 
 def solvency_values(plan: Plan, basis: SolvencyBasis, owed: list[Claim] | None = None) -> Floats:
