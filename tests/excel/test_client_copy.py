@@ -54,10 +54,22 @@ def linked_workbook(stored=96.15, rule="=A1>0"):
     found["xl/externalLinks/externalLink1.xml"] = b"<externalLink/>"
     found["xl/externalLinks/_rels/externalLink1.xml.rels"] = b'<R Target="C:/xlalm.xlam"/>'
     for part, end, added in (
-        ("xl/workbook.xml", b"<definedNames>", b'<externalReferences><externalReference r:id="e"/></externalReferences>'),
-        ("xl/_rels/workbook.xml.rels", b"</Relationships>", b'<Relationship Id="e" Target="externalLinks/externalLink1.xml"/>'),
-        ("[Content_Types].xml", b"</Types>", b'<Override PartName="/xl/externalLinks/externalLink1.xml"/>'),
-    ):  # fmt: skip
+        (
+            "xl/workbook.xml",
+            b"<definedNames>",
+            b'<externalReferences><externalReference r:id="e"/></externalReferences>',
+        ),
+        (
+            "xl/_rels/workbook.xml.rels",
+            b"</Relationships>",
+            b'<Relationship Id="e" Target="externalLinks/externalLink1.xml"/>',
+        ),
+        (
+            "[Content_Types].xml",
+            b"</Types>",
+            b'<Override PartName="/xl/externalLinks/externalLink1.xml"/>',
+        ),
+    ):
         found[part] = found[part].replace(end, added + end)
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for name, data in found.items():

@@ -35,7 +35,8 @@ def test_every_function_gives_its_example_through_its_wrapper(excel):
         for top, cells in example.arguments.values():
             write_cells(excel.book.sheets[0], top, [[None, *row] for row in cells])
         call = re.sub(r"(?<=[(,])[A-Z\d:]+", r'Range("\g<0>")', example.formula[1:])
-        code = f'Sub Calculate()\nRange("P1").Resize({len(example.result)}, {len(example.result[0])}).Value = {call}\nEnd Sub'
+        size = len(example.result), len(example.result[0])
+        code = f'Sub Calculate()\nRange("P1").Resize{size}.Value = {call}\nEnd Sub'
         excel.application.add_module(code, name="Formula")
         excel.application.run("Calculate")
         area = excel.book.sheets[0]["P1"].resize(len(example.result), len(example.result[0]))

@@ -106,7 +106,7 @@ class Claim:
     floored: Flags
     mortality: MortalityBasis
 
-    def of(self, some: Flags) -> "Claim":
+    def of(self, some: Flags | Integers) -> "Claim":
         return replace(
             self,
             rows=self.rows[some],

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from xlalm.arrays import Flags, Floats
 from xlalm.markets.risk_measures import tail_count
@@ -95,7 +95,7 @@ class Sample:
         return lowest
 
 
-def _averaged(whole: Floats, batches: ArrayLike) -> Floats:
+def _averaged(whole: Floats, batches: NDArray[Any]) -> Floats:
     return np.append(whole.mean(), np.mean(batches, axis=0, dtype=float))
 
 

@@ -120,7 +120,7 @@ class WindUp:
         """The liability and dollar duration of `cohorts`, which mark labels of pensions in payment."""
         values, falls = np.zeros((2, len(cohorts), factors.shape[1]))
         for owed in self.parts:
-            rows = cohorts.any(axis=0)[owed.label]
+            rows = cohorts[:, owed.label].any(axis=0)
             label, discount = owed.label[rows], prices.of(owed.route).discount
             values += cohorts[:, label] @ (factors[label] * (owed.now[rows] @ discount.values))
             falls += cohorts[:, label] @ (factors[label] * (owed.now[rows] @ discount.falls()))
@@ -168,7 +168,7 @@ def claims_by_kind(plan: Plan, basis: SolvencyBasis) -> list[Claim]:
         position = np.full(len(first), -1)
         position[claim.rows] = np.arange(len(claim.rows))
         rows = np.flatnonzero(position[kind] >= 0)
-        each = claim.of(position[kind[rows]])  # type: ignore[arg-type]
+        each = claim.of(position[kind[rows]])
         found.append(
             replace(each, rows=rows, amount=each.amount * size[rows] / size[first[kind[rows]]])
         )

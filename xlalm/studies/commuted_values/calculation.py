@@ -69,7 +69,8 @@ class Calculation:
     @cached_property
     def max_transfer(self) -> Floats:
         pensions = np.array([member.pension for member in self.terminations], dtype=float)
-        return pensions * transfer_factor(self.ages)
+        limits: Floats = pensions * transfer_factor(self.ages)
+        return limits
 
     @property
     def payment_interest(self) -> Floats:
