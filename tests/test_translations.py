@@ -8,20 +8,13 @@ from pathlib import Path
 import xlalm
 
 ENGLISH = re.compile(r"\b(the|of|and|with|from|is|are|each|year|years)\b")
+ENGLISH_TITLES = ("A Tale of Two Pension Plans", "Pension Mathematics with Numerical Illustrations")
 # Spelt alike in both languages.
 ALIKE = {
-    "date",
-    "description",
-    "diversification",
-    "horizon",
-    "net",
-    "point",
-    "publication",
-    "simulation",
-    "source",
-    "stable",
-    "validation",
-    "xlalm",
+    *("bases", "bic", "date", "description", "diversification", "dollars", "horizon", "indexation"),
+    *("inflation", "net", "nominal", "observations", "point", "projection", "promotion", "service"),
+    *("publication", "simulation", "source", "stable", "standard", "swaps", "total", "type"),
+    *("validation", "variable", "xlalm"),
 }
 
 
@@ -53,7 +46,7 @@ def test_every_text_has_french_with_the_same_blanks_to_fill():
 
 def test_no_french_is_english():
     def prose(words):
-        return re.sub(r"\{\w*\}|«.*?»|\w+_\w+", "", words)
+        return re.sub(r"\{\w*\}|«.*?»|\w+_\w+|" + "|".join(ENGLISH_TITLES), "", words)
 
     assert not [(place, fr) for place, _, fr in pairs() if ENGLISH.search(prose(fr))]
     copied = {

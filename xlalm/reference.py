@@ -68,9 +68,12 @@ def _form(form: Form, described: set[object]) -> list[str]:
     """What studies share is described once, under the first that reads it."""
     shared = [section.title.en for section in form.sections if section in described]
     shared += [f"`{table.key}`" for table in form.tables if table in described]
-    parts = [f"As described above: {', '.join(shared)}."] if shared else []
+    parts = [f"As described above: {'; '.join(dict.fromkeys(shared))}."] if shared else []
+    sections: dict[str, list[Field[Any]]] = {}
     for section in (section for section in form.sections if section not in described):
-        parts += [f"### {section.sheet.en}: {section.title.en}", _table("Key", section.fields)]
+        sections.setdefault(f"{section.sheet.en}: {section.title.en}", []).extend(section.fields)
+    for heading, fields in sections.items():
+        parts += [f"### {heading}", _table("Key", fields)]
     for table in (table for table in form.tables if table not in described):
         parts += [f"### Table `{table.key}` (sheet {table.title.en})", table.help.en]
         repeated = [column for column in table.columns if not column.is_required]

@@ -70,6 +70,17 @@ def money(value: float, decimals: int = 0) -> Text:
     return Text(f"{sign}${digits.en}", f"{sign}{digits.fr}\u00a0$")
 
 
+def rounded_money(amount: float) -> Text:
+    """An amount as a sentence gives it."""
+    for size, words in (
+        (1e9, Text("${n} billion", "{n} G$")),
+        (1e6, Text("${n} million", "{n} M$")),
+    ):
+        if amount >= size:
+            return words.format(n=number(amount / size, 1))
+    return money(amount)
+
+
 @lru_cache(maxsize=4096)
 def fold(words: str) -> str:
     """What is left to compare once case, accents, spaces and punctuation are set aside."""

@@ -128,15 +128,16 @@ def test_whole_copy_of_results_keeps_its_charts_and_its_flag(command, template_f
 
 @pytest.mark.parametrize("name", [name for name in NAMES if member_tables(name)])
 def test_no_member_is_left_anywhere(name):
-    """Every member's identifier is marked, and a warning and the file's name quote one."""
+    """Every member's identifier is marked, and a setting, a warning and the files' names quote one."""
     book = replace(find_template(name).book("en"), name=f"{MARK}.xlsx")
     for table in (t for t in member_tables(name) if t.key in book.given_tables):
         header, *rows = book.given_tables[table.key].rows
         column = header.index("id")
         marked = [[*row[:column], f"{MARK}{row[column]}", *row[column + 1 :]] for row in rows]
         book.given_tables[table.key] = Grid(f"{MARK}.csv", [header, *marked])
-    few = {"scenarios": 200} if quick(name) else {}
-    results = pipeline.run(book, pipeline.Request(settings=few))
+    fields = (f for study in find_template(name).studies for f in find_study(study).form.fields)
+    named = {field.key: marked[-1][column] for field in fields if field.key.endswith("_member")}
+    results = pipeline.run(book, pipeline.Request(settings=quick(name) | named))
     results.studies[0].inputs.warnings.append(Problem(same(f"{MARK} is 85."), warning=True))
 
     content = client_copies.without_members(results)

@@ -7,11 +7,16 @@ import pytest
 
 from tests.support.addin import ExcelWithAddIn
 from tests.support.excel import Excel
+from tests.support.templates import inputs_only
 from xlalm import pipeline
 from xlalm.excel import buttons, importing
 from xlalm.excel.live_book import read_live
+from xlalm.sheets.cells import Dialect
+from xlalm.sheets.files import read_grid
+from xlalm.sheets.tables import read_table
+from xlalm.studies.commuted_values.market_inputs import MARKET_YIELDS
 
-POLICIES = "PfAD;Name;Comment\n0,1;=1+1;a\n0,2;00123;b\n"
+POLICIES = "PfAD;Name\n0,1;=1+1\n0,2;00123\n"
 
 
 @pytest.fixture
@@ -40,7 +45,6 @@ def test_table_is_replaced_in_its_columns_and_text_stays_text(excel, tmp_path):
     top = next(row for row, cells in enumerate(before) if cells[1])
     message = excel.press("ImportTable", "policies", written(tmp_path / "été & co.csv", POLICIES))
     assert message.startswith("Rows imported into Policies: 2.")
-    assert "Comment" in excel.book.sheets["Input problems"]["D4"].value
     after = sheet.used_range.value
     assert after[: top + 1] == before[: top + 1]
     assert [cells[:2] for cells in after[top + 1 :] if any(cells)] == [
@@ -86,6 +90,18 @@ def test_xtbml_gets_a_sheet_of_its_own(template_file):
 
 
 def test_bank_of_canada_download(template_file, reference_data):
+    """It ends before the example's terminations, which must not stop the import."""
     excel = Excel(template_file("commuted-values"))
     path = reference_data / "bank_of_canada" / "bond_yields.csv"
-    assert_imports_as_the_file_reads(excel, "market_yields", path)
+    buttons.import_table("market_yields", str(path))
+    sheet, file = read_live(excel.book).grid(MARKET_YIELDS), read_grid(path, MARKET_YIELDS)
+    imported, expected = (read_table(grid, MARKET_YIELDS, Dialect())[0] for grid in (sheet, file))
+    assert len(imported) > 100
+    assert imported.columns == expected.columns
+
+
+def test_census_is_imported_and_its_warnings_are_listed(tmp_path):
+    excel = Excel(inputs_only("uss", tmp_path / "plan.xlsx"))
+    census = "Matricule;Statut;Sexe;Âge;Rente;Remarque\n007;Retraité;H;70,5;12 000,50 $;x\n"
+    assert_imports_as_the_file_reads(excel, "members", written(tmp_path / "c.csv", census))
+    assert "Remarque" in excel.book.sheets["Input problems"]["D4"].value

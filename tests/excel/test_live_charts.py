@@ -68,6 +68,8 @@ def charts(run, monkeypatch):
         held = sheets[live.sheet.name]
         held.append(Chart(held, live.drawing.data, len(live.drawing.chart.series)))
     monkeypatch.setattr(xlwings.Sheet, "charts", property(lambda sheet: sheets[sheet.name]))
+    # Nor does the model measure wrapped rows.
+    monkeypatch.setattr(xlwings.Range, "top", property(lambda cell: 15.0 * (cell.row - 1)))
     return sheets
 
 

@@ -4,7 +4,6 @@ A whole copy edits the file's XML, so that it keeps what openpyxl would drop. A 
 is built from nothing, as no search of the user's own file could prove that it holds none.
 """
 
-import copy
 import html
 import io
 import re
@@ -60,7 +59,12 @@ def describe(path: Path, members: bool) -> Text:
 
 def without_members(results: Results) -> bytes:
     # A file is often named after its member.
-    results = replace(results, book=Book("-"), studies=list(map(_unwarned, results.studies)))
+    results = replace(
+        results,
+        book=Book("-"),
+        inputs={name: inputs.anonymous() for name, inputs in results.inputs.items()},
+        studies=list(map(_anonymous, results.studies)),
+    )
     sheets = [sheet for sheet in results.workbook() if not sheet.member_level]
     drawn = {d.data for sheet in sheets for block in sheet.blocks for d in block.drawings}
     for sheet in sheets:
@@ -76,16 +80,15 @@ def without_members(results: Results) -> bytes:
     return workbook_bytes(sheets, results.general[TITLE] or "")
 
 
-def _unwarned(study: Result) -> Result:
+def _anonymous(study: Result) -> Result:
     withheld = Text(
         "Warnings left out of this copy, as they may name members: {count}.",
         "Avertissements omis de cette copie, car ils peuvent nommer des participants : {count}.",
     )
     count = len(study.warnings)
     notice = [Problem(withheld.format(count=count), warning=True)] if count else []
-    inputs = copy.copy(study.inputs)
-    inputs.warnings = []
-    return replace(study, inputs=inputs, report=replace(study.report, warnings=notice))
+    report = replace(study.report, warnings=notice)
+    return replace(study, inputs=study.inputs.anonymous(), report=report)
 
 
 def as_values(workbook: bytes, name: str) -> bytes:

@@ -106,9 +106,9 @@ class _Sheet:
         last = placed[-1]
         top, cell = last.row + len(last.result) + 1, _address(last.row, [[None]])
         sheet.write(top, 0, "ALM_WHY", self.heading)
-        empty = Text(" It is empty while there is no error.", " Vide s'il n'y a pas d'erreur.")
-        sheet.write(top + 1, 0, (WHY + empty)(language), self.body)
-        self._result(top + 2, f"=ALM_WHY({cell})", [[""]])
+        sheet.write(top + 1, 0, WHY(language), self.body)
+        sound = Text("No error", "Aucune erreur")(language)
+        self._result(top + 2, f'=IF(ISERROR({cell}),ALM_WHY({cell}),"{sound}")', [[sound]])
 
     def _example(self, example: Example) -> None:
         sheet, function = self.sheet, example.function

@@ -80,7 +80,7 @@ def write_table(book: Any, cells: Book, rows: Rows, language: Language) -> Any:
             block.rows += part.rows
             block.styles += part.styles
     else:
-        block = _in_old_order(layout.blocks[-1], rows, old.rows[top], language)
+        block = _in_old_order(rows, old.rows[top], language)
     height = max(len(block.rows), len(old.rows) - top)
     width = max(block.width, *map(len, old.rows))
     with ExitStack() as undo:
@@ -91,8 +91,13 @@ def write_table(book: Any, cells: Book, rows: Rows, language: Language) -> Any:
     return sheet
 
 
-def _in_old_order(body: Block, rows: Rows, headings: list[object], language: Language) -> Block:
-    """Columns stay where they were, under their drop-downs and the user's lookups."""
+def _in_old_order(rows: Rows, headings: list[object], language: Language) -> Block:
+    """Columns stay where they were, even if empty, under their drop-downs and the user's lookups."""
+    if rows.table.shown is not None:
+        present = {fold(as_text(heading)) for heading in headings}
+        kept = tuple(field.key for field in rows.fields if field.spellings & present)
+        rows = replace(rows, table=replace(rows.table, shown=(*rows.table.shown, *kept)))
+    body = table_sheet(rows, language).blocks[-1]
     fields = {field.label(language): field for field in rows.fields}
     waiting = dict(enumerate(fields[str(label)] for label in body.rows[0]))
     order: list[int | None] = []

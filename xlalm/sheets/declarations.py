@@ -21,7 +21,7 @@ class Field(Generic[T_co]):
     """A setting, a table's column, an option or an argument.
 
     `default` is written as a user would type it. Without one the field is required, unless it is
-    made `optional()`.
+    made `optional()`. A `member_level` setting names a member, and a client copy can leave it out.
     """
 
     key: str
@@ -31,6 +31,7 @@ class Field(Generic[T_co]):
     default: object = None
     aliases: tuple[str, ...] = ()
     is_optional: bool = False
+    member_level: bool = False
 
     def optional(self) -> Field[T_co | None]:
         """The same field, None when left blank."""

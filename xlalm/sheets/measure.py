@@ -18,7 +18,8 @@ def length(cell: object, style: Style) -> float:
     """The characters that a cell shows."""
     value = cell.value if isinstance(cell, LinkedFormula) else cell
     if isinstance(value, str):
-        return len(value) * style.size / 11
+        # Capitals are wider than the digits that column widths count.
+        return (len(value) + 0.3 * sum(map(str.isupper, value))) * style.size / 11
     if isinstance(value, date):
         return 10
     if not isinstance(value, int | float):

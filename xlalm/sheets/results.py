@@ -155,7 +155,8 @@ class Results:
         for table in map(inputs.rows, inputs.form.tables):
             if table:
                 label = Text("Rows of {title}", "Lignes de {title}").format(title=table.table.title)
-                rows.append((label, f"{len(table)} ({table.grid.name})"))
+                source = "" if table.grid.name == table.table.key else f" ({table.grid.name})"
+                rows.append((label, f"{len(table)}{source}"))
         if inputs.defaulted:
             blank = Text("Settings left to their defaults", "Paramètres laissés par défaut")
             rows.append((blank, join(inputs.defaulted)))

@@ -134,6 +134,15 @@ class Inputs(Values):
             raise UnreadableError
         return rows
 
+    def anonymous(self) -> "Inputs":
+        """Without the warnings, the settings that name a member, or the names of members' files."""
+        blanks = {field.key: None for field in self.form.fields if field.member_level}
+        tables = {table.key: self.rows(table) for table in self.form.tables}
+        for key, rows in tables.items():
+            if rows.table.member_level:
+                tables[key] = dataclasses.replace(rows, grid=Grid(key, []))
+        return Inputs(self.form, Values({**self._values, **blanks}, {}), tables, self.defaulted)
+
     @property
     def fingerprint(self) -> str:
         """The same for the same values, however they were typed and wherever they stand."""

@@ -132,8 +132,10 @@ def _set_up_printing(worksheet: Any, layout: SheetLayout) -> None:
     worksheet.fit_to_pages(1, 0)
     worksheet.set_footer("&L&8&A&R&8&P / &N", {"margin": 0.3})
     placed = layout.placed()
-    if any(block.header_rows and top + 1 == layout.frozen_rows for top, block in placed):
-        worksheet.repeat_rows(layout.frozen_rows - 1)
+    headers = [top for top, block in placed if block.header_rows]
+    # A repeated heading must suit every page after it, so it is that of the sheet's last table.
+    if headers and layout.role != "record":
+        worksheet.repeat_rows(headers[-1])
     used = max(block.width for block in layout.blocks)
     widths = layout.widths
     last_row = placed[-1][0] + len(placed[-1][1].rows) - 1

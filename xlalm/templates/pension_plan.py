@@ -37,6 +37,16 @@ def _asset_mix() -> Records:
     return [{"asset_class": VARIABLES[name].label, "share": s} for name, s in shares.items()]
 
 
+def _capital_cases() -> Records:
+    cases = (
+        (Text("40% equities", "40 % d'actions"), {"equity_share": 0.4}),
+        (Text("20% equities", "20 % d'actions"), {"equity_share": 0.2}),
+        (Text("Contributions of 25%", "Cotisations de 25 %"), {"contribution_rate": 0.25}),
+        (Text("No longevity risk", "Sans risque de longévité"), {"longevity": "none"}),
+    )
+    return [{"case": name, **changes} for name, changes in cases]
+
+
 TEMPLATE = Template(
     name="pension-plan",
     title=Text("Example pension plan", "Régime de retraite fictif"),
@@ -46,7 +56,7 @@ TEMPLATE = Template(
         "Un régime derniers salaires fictif de 1 500 participants. Ses participants, ses taux et son "
         "actif sont des exemples : remplacez-les par les vôtres.",
     ),
-    studies=("strategies", "valuation", "projection"),
+    studies=("strategies", "valuation", "projection", "economic-capital"),
     settings={
         "formula": "final_average",
         "accrual_rate": 0.015,
@@ -74,7 +84,7 @@ TEMPLATE = Template(
         "employee_rate_above": 0.08,
         "valuation_date": VALUATION_DATE,
         "assets": 352_000_000,
-        "pfad": 0.145,
+        "pfad": 0.177,
         "discount_rate": 0.055,
         "inflation": 0.02,
         "wage_growth": 0.03,
@@ -102,5 +112,10 @@ TEMPLATE = Template(
         "cir_initial_real_yield": 0.018,
         "cir_real_yield_volatility": 0.003,
     },
-    tables={"members": _members, "rates_by_age": _rates_by_age, "asset_mix": _asset_mix},
+    tables={
+        "members": _members,
+        "rates_by_age": _rates_by_age,
+        "asset_mix": _asset_mix,
+        "capital_cases": _capital_cases,
+    },
 )

@@ -63,9 +63,13 @@ def random_course(seed, scenarios=2, years=YEARS):
 
 
 def lived(schedule, rates):
-    """The schedule, with these rates in its first years."""
+    """The schedule, with these rates in its first years.
+
+    Pay before the valuation date is read back at the first rate, so that stays, for an instant.
+    """
     starts = np.union1d(np.arange(len(rates) + 1.0), schedule.starts)
-    return RateSchedule(starts, np.append(rates, schedule.rate_at(starts[len(rates) :])))
+    later = schedule.rate_at(starts[len(rates) :])
+    return RateSchedule(np.insert(starts, 1, 1e-13), np.hstack([schedule.rates[0], rates, later]))
 
 
 def aged(plan, course, scenario, time, pay_varies=False):
@@ -120,7 +124,7 @@ def test_equals_a_member_by_member_valuation_with_assumed_pay(seed):
     assert_agrees(plan_for(seed), seed, 1e-9)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 4, 8])
+@pytest.mark.parametrize("seed", range(9))
 def test_is_within_half_a_per_cent_with_scenario_pay_and_revalued_pensions(seed):
     plan = plan_for(seed, revaluation=Increases(1.0, floor=0.0), unreduced_points=85)
     assert_agrees(plan, seed, 0.005, pay_varies=True)

@@ -31,6 +31,7 @@ WORKINGS_MEMBER = Field(
         "An identifier from Terminations; the first member if blank.",
         "Un identifiant des Cessations; le premier participant à défaut.",
     ),
+    member_level=True,
 ).optional()
 CONTRIBUTION_LIMIT = Field(
     "contribution_limit",

@@ -15,8 +15,7 @@ from xlalm.studies.economic_capital import inputs as fields
 from xlalm.studies.economic_capital.calculation import Findings, Measures, rate_for
 from xlalm.studies.economy import ECONOMY, economy_name
 from xlalm.studies.economy.variables import term_of
-from xlalm.studies.valuation.words import rounded_money
-from xlalm.text import Text, join, number, percent, same
+from xlalm.text import Text, join, number, percent, rounded_money, same
 
 _CHARTED_CASES, _BINS = 25, 40
 _CASE = Column("case", fields.NAME.label)

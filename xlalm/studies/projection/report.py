@@ -21,7 +21,8 @@ from xlalm.studies.projection.setup import Setup
 from xlalm.studies.projection.statistics import STATISTIC_COLUMNS, describe
 from xlalm.studies.projection.stress_page import stress_page
 from xlalm.studies.projection.trace_page import Trace
-from xlalm.text import Text, money, number, percent
+from xlalm.studies.valuation.words import STATUS_COLOURS
+from xlalm.text import Text, number, percent, rounded_money
 
 _TRIED_PFADS = np.linspace(0.0, 0.5, 11)
 
@@ -54,7 +55,7 @@ def _pfad_page(inputs: Inputs, setup: Setup, outlook: Outlook) -> tuple[Page, li
         chance=percent(1 - outlook.deficits["funded_ratio"][-1], 0),
     )
     for confidence, solved in goals:
-        words = Text(" A {chance} chance needs {pfad}.", " Pour {chance}, il faut {pfad}.")
+        words = Text(" For {chance}, it must be {pfad}.", " Pour {chance}, il faut {pfad}.")
         beyond = Text("more than ", "plus de ") + percent(MAX_PFAD)
         needed = percent(solved.pfad, 1) if solved else beyond
         answer += words.format(chance=percent(confidence), pfad=needed)
@@ -136,8 +137,8 @@ def _membership_page(setup: Setup) -> Page:
         actives=number(first.headcounts[0]),
         later=number(last.headcounts[0]),
         years=years[-1],
-        liability=money(first.liability),
-        then=money(last.liability),
+        liability=rounded_money(first.liability),
+        then=rounded_money(last.liability),
     )
     counts = np.array([stage.headcounts for stage in stages]).T
     chart = Chart(
@@ -146,7 +147,10 @@ def _membership_page(setup: Setup) -> Page:
         Axis(columns.YEAR.label, units.YEAR),
         Axis(Text("Members", "Participants"), units.COUNT),
         years,
-        [Series(term.label, row, "bar") for term, row in zip(STATUS_TERMS, counts, strict=True)],
+        [
+            Series(term.label, row, "bar", colour)
+            for term, row, colour in zip(STATUS_TERMS, counts, STATUS_COLOURS, strict=True)
+        ],
         wide=True,
     )
     table = Table(

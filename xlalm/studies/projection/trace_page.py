@@ -16,6 +16,7 @@ from xlalm.studies.projection.checks import EXACT
 from xlalm.studies.projection.columns import BENEFITS, NORMAL_COST, YEAR, amount, rate
 from xlalm.studies.projection.setup import Setup
 from xlalm.studies.projection.statistics import axis_span
+from xlalm.studies.valuation.words import money_axis
 from xlalm.text import Text, percent
 
 _OPENING = amount("opening", "Start of year", "Début de l'année")
@@ -70,11 +71,13 @@ class Trace:
             (columns.SOLVENCY, "opening.solvency", "closing.solvency"),
         )
         lines = {c.label: np.append(self[first][0], self[last]) for c, first, last in paths}
+        axis, scale = money_axis(max(values.max() for values in lines.values()))
+        lines = {label: values / scale for label, values in lines.items()}
         return Chart(
             "trace",
             Text("Assets and liabilities", "Actif et passifs"),
             Axis(YEAR.label, units.YEAR),
-            Axis(Text("Dollars", "Dollars"), units.MONEY, *axis_span(list(lines.values()))),
+            Axis(axis.title, axis.unit, *axis_span(list(lines.values()))),
             list(range(len(self.years) + 1)),
             [Series(label, values) for label, values in lines.items()],
             wide=True,

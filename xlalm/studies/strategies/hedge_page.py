@@ -32,6 +32,8 @@ def hedge_sentence(hedging: Hedging, risk: Measure) -> Text:
         "With the current mix, the least risky hedge ratio is {best}",
         "Avec la répartition actuelle, la couverture la moins risquée est de {best}",
     )
+    if len(hedging.outcomes) > 1 and best is hedging.outcomes[-1]:
+        sentence += Text(", the highest tried", ", la plus forte essayée")
     if choice.low < choice.high:
         sentence += Text(
             " (the scenarios cannot tell it from {low} to {high})",

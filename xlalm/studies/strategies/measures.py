@@ -83,19 +83,23 @@ def frontier_chart(findings: Findings, rows: int, wide: bool = False) -> Chart:
     def points(outcomes: list[Outcome]) -> dict[str, list[float]]:
         return {"values": list(map(reward.of, outcomes)), "x": list(map(risk.of, outcomes))}
 
-    everyone, frontier = points(findings.outcomes), points(findings.frontier)
-    current = points([findings.current])
-    compared, best = Text("Strategies", "Stratégies"), Text("Efficient", "Efficientes")
+    # Each point is drawn once, as programs differ on which series lies on top.
+    current, frontier = points([findings.current]), points(findings.frontier)
+    drawn = {(reward.of(o), risk.of(o)) for o in (findings.current, *findings.frontier)}
+    others = points([o for o in findings.outcomes if (reward.of(o), risk.of(o)) not in drawn])
+    everyone = points([findings.current, *findings.outcomes])
+    compared, best = Text("Others", "Autres"), Text("Efficient", "Efficientes")
     return Chart(
         "frontier",
         Text("Reward and risk of each strategy", "Récompense et risque de chaque stratégie"),
-        risk.axis(everyone["x"] + current["x"]),
-        reward.axis(everyone["values"] + current["values"]),
-        everyone["x"],
+        risk.axis(everyone["x"]),
+        reward.axis(everyone["values"]),
+        others["x"],
         [
-            Series(compared, everyone["values"], "points", BLUE),
+            Series(compared, others["values"], "points", BLUE),
             Series(best, frontier["values"], "points", NAVY, x=frontier["x"]),
             Series(CURRENT, current["values"], "points", ORANGE, x=current["x"]),
+            Series(best, frontier["values"], "thin", NAVY, in_legend=False, x=frontier["x"]),
         ],
         scatter=True,
         wide=wide,

@@ -75,7 +75,7 @@ def _position(findings: Findings) -> Table:
     net = max(assets[0] - fund.liabilities.windup_expenses, 0.0)
     bases = (
         (
-            Text("Going concern", "Capitalisation"),
+            Text("Going concern, before the PfAD", "Capitalisation, avant la PED"),
             assets[0],
             amounts.going_concern[0],
             "funded_ratio",

@@ -8,8 +8,8 @@ from xlalm.sheets.kinds import Term
 from xlalm.sheets.report import Column, Figure, Page, Table, Value, key_figures
 from xlalm.studies.valuation import words
 from xlalm.studies.valuation.calculation import Results
-from xlalm.studies.valuation.words import GOING_CONCERN, SOLVENCY, rounded_money, share
-from xlalm.text import Text, percent
+from xlalm.studies.valuation.words import GOING_CONCERN, SOLVENCY, share
+from xlalm.text import Text, percent, rounded_money
 
 _ASSETS = Term("assets", Text("Assets", "Actif"))
 _PFAD = Term("pfad", Text("Provision for adverse deviations", "Provision pour écarts défavorables"))

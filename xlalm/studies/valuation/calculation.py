@@ -31,6 +31,7 @@ TRACED_MEMBER = Field(
         "The ID whose liability is shown year by year; the first member if blank.",
         "Le matricule dont le passif est détaillé année par année; le premier participant à défaut.",
     ),
+    member_level=True,
 ).optional()
 
 

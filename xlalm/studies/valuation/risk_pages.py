@@ -11,8 +11,8 @@ from xlalm.sheets.kinds import Term
 from xlalm.sheets.report import Column, Page, Table, Value, key_figures
 from xlalm.studies.valuation import words
 from xlalm.studies.valuation.calculation import SHIFT, Results
-from xlalm.studies.valuation.words import GOING_CONCERN, NORMAL_COST, SOLVENCY, rounded_money
-from xlalm.text import Text, number, percent
+from xlalm.studies.valuation.words import GOING_CONCERN, NORMAL_COST, SOLVENCY
+from xlalm.text import Text, number, percent, rounded_money
 
 _CASES = (
     Term("base", Text("As valued", "Selon l'évaluation")),

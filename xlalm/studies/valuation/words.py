@@ -4,7 +4,7 @@ from xlalm.sheets import units
 from xlalm.sheets.charts import BLUE, GOLD, NAVY, TEAL, Axis
 from xlalm.sheets.kinds import Term
 from xlalm.sheets.report import Column
-from xlalm.text import Text, money, number
+from xlalm.text import Text
 
 GOING_CONCERN = Column("going_concern", Text("Going concern", "Capitalisation"), units.MONEY)
 SOLVENCY = Column("solvency", Text("Solvency", "Solvabilité"), units.MONEY)
@@ -23,17 +23,6 @@ STATUSES = (
 STATUS_COLOURS = (NAVY, TEAL, BLUE, GOLD)
 BY_ANNUITY = Term("annuity", Text("Annuity purchase", "Achat de rente"))
 BY_TRANSFER = Term("transfer", Text("Commuted value", "Valeur de transfert"))
-
-
-def rounded_money(amount: float) -> Text:
-    """An amount as a sentence gives it."""
-    for size, words in (
-        (1e9, Text("${n} billion", "{n} G$")),
-        (1e6, Text("${n} million", "{n} M$")),
-    ):
-        if amount >= size:
-            return words.format(n=number(amount / size, 1))
-    return money(amount)
 
 
 def money_axis(largest: float) -> tuple[Axis, float]:
