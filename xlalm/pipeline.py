@@ -72,7 +72,9 @@ def check(book: Book, request: Request | None = None) -> Checked:
         problems += unknown
         inputs = {}
         for study in studies:
-            inputs[study.name], found = book.read(study.name, study.form, _dialect(general))
+            # A study that is not run must be readable, to be copied, but need not be ready.
+            form = study.form if study in (chosen or studies) else replace(study.form, checks=())
+            inputs[study.name], found = book.read(study.name, form, _dialect(general))
             problems += found
         # Studies that share an input find the same problems in it.
         problems = _in_order(list(dict.fromkeys(problems)))

@@ -7,8 +7,8 @@ import pytest
 
 import xlalm
 from tests.support.libreoffice import resave
+from tests.support.templates import by_first, run_study
 from tests.support.workbooks import assert_same_blocks, edited, figures, setting_cell
-from xlalm import pipeline
 from xlalm.errors import InputError
 from xlalm.templates import find_template
 
@@ -28,15 +28,7 @@ NO_FLOWS = {"benefit_payments": [["year", "benefits"]], "spot_curve": [["term", 
 
 
 def run(tables=None, **settings):
-    request = pipeline.Request(settings=settings, tables=tables or {})
-    (result,) = pipeline.run(find_template(STUDY).book("en"), request).studies
-    found = {table.key: table.records("en") for table in result.tables}
-    assert {check["result"] for check in found["checks"]} == {"pass"}
-    return found
-
-
-def by_first(rows, column):
-    return {next(iter(row.values())): row[column] for row in rows}
+    return run_study(STUDY, STUDY, tables, **settings)
 
 
 def rate_of_year(year, glide_years):

@@ -2,7 +2,9 @@
 
 from datetime import datetime
 
-from xlalm import pipeline, publishing
+import pytest
+
+from xlalm import InputError, pipeline, publishing
 from xlalm.sheets.files import read_book
 from xlalm.sheets.results import Results
 from xlalm.studies import find_study
@@ -24,6 +26,27 @@ def inputs_only(name, path, request=None):
     unrun = Results(checked.book, checked.general, checked.inputs, [], [], "en", datetime.now())
     publishing.save_results(unrun, path)
     return path
+
+
+def run_study(template, study, tables=None, **settings):
+    """The study's tables as records. Its own checks must all pass."""
+    request = pipeline.Request([study], settings, tables or {})
+    found = pipeline.run(find_template(template).book("en"), request).records()[study]
+    assert [row["check"] for row in found["checks"] if row["result"] != "pass"] == []
+    return found
+
+
+def refusal(template, tables=None, **settings):
+    """The error that a check of the inputs raises, before anything is computed."""
+    with pytest.raises(InputError) as refused:
+        pipeline.check(
+            find_template(template).book("en"), pipeline.Request((), settings, tables or {})
+        )
+    return refused.value
+
+
+def by_first(rows, column):
+    return {next(iter(row.values())): row[column] for row in rows}
 
 
 def fingerprints(path):
