@@ -91,8 +91,10 @@ def test_cases_share_their_cash_flows_and_give_what_each_gives_alone(case, monke
         replace(case, contribution_rate=0.3),
     ]
     alone = np.vstack([surpluses([one], BLOCK).values for one in cases])
-    runs, run_off = [], capital.run_off
-    monkeypatch.setattr(capital, "run_off", lambda *given: runs.append(1) or run_off(*given))
+    runs, run_offs = [], capital.run_offs
+    monkeypatch.setattr(
+        capital, "run_offs", lambda *given: runs.extend(given[3]) or run_offs(*given)
+    )
     work = pickle.loads(pickle.dumps(partial(surpluses, cases)))
     assert work(BLOCK).values == pytest.approx(alone, rel=1e-12)
     assert len(runs) == 3

@@ -5,8 +5,9 @@
 D discounts at the fund's own returns (Andrews and others, A Tale of Two Pension Plans, section 5).
 """
 
+import threading
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -16,8 +17,13 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.life.stochastic.deviations import Deviations, shocks
 from xlalm.markets.scenarios import Economy, Scenarios
-from xlalm.plan.runoff import Groups, run_off
+from xlalm.plan.runoff import Flows, Groups, run_off, run_offs
 from xlalm.simulation import Block
+
+Numbered = dict[int, "Case"]
+# The run-off is many short numpy steps, and two threads in it spend their time handing the
+# interpreter to each other. One at a time leaves the others free to draw the next scenarios.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -119,40 +125,61 @@ class Trace:
 
 def surpluses(cases: Sequence[Case], block: Block) -> Surpluses:
     """Every case on one block. Cases share what they can: scenarios, cash flows and returns."""
-    values, first_payroll = np.empty((len(cases), block.size)), np.empty(block.size)
+    found = Surpluses(np.empty((len(cases), block.size)), np.empty(block.size))
     years = max(case.years for case in cases)
     shocked = {case.population for case in cases if case.population}
     deviations = {name: Deviations(name, shocks(block, years)) for name in shocked}
-
-    def alike(numbers: Iterable[int], key: Callable[[Case], Hashable]) -> list[list[int]]:
-        found = defaultdict(list)
-        for number in numbers:
-            found[key(cases[number])].append(number)
-        return list(found.values())
-
-    for same_economy in alike(range(len(cases)), lambda case: id(case.economy)):
-        needed = max(cases[number].years for number in same_economy)
-        paths = _paths(cases[same_economy[0]], block, needed)
+    for same in _alike(dict(enumerate(cases)), lambda case: id(case.economy)):
+        longest = max(same.values(), key=lambda case: case.years)
+        paths = _paths(longest, block, longest.years)
+        growth = paths.inflation, paths.wage_growth
         discounting = lru_cache(maxsize=1)(partial(_discounting, paths))
-        for same_flows in alike(same_economy, lambda case: (case.groups, case.population)):
-            case = cases[same_flows[0]]
-            mortality = deviations[case.population] if case.population else None
-            flows = run_off(case.groups, paths.inflation, paths.wage_growth, mortality)
-            for same_mix in alike(same_flows, lambda case: case.mix):
-                to_start, to_payment = discounting(cases[same_mix[0]].mix, case.groups.offset)
-                benefits, payroll = (
-                    np.einsum("t...,t...->...", amounts, to_payment[: len(amounts)])
-                    for amounts in flows
-                )
-                for number in same_mix:
-                    own = cases[number]
-                    paid_in = own.deficit_payments @ to_start[: own.deficit_years]
-                    values[number] = (
-                        own.assets - benefits + own.contribution_rate * payroll + paid_in
-                    )
-                if 0 in same_mix:
-                    first_payroll[:] = payroll
-    return Surpluses(values, first_payroll)
+        with _ONE_AT_A_TIME:
+            for same_flows, flows in _flows(same, growth, deviations):
+                _discount_flows(same_flows, flows, discounting, found)
+    return found
+
+
+def _alike(cases: Numbered, key: Callable[[Case], Hashable]) -> list[Numbered]:
+    sets: dict[Hashable, Numbered] = defaultdict(dict)
+    for number, case in cases.items():
+        sets[key(case)][number] = case
+    return list(sets.values())
+
+
+def _first(cases: Numbered) -> Case:
+    return next(iter(cases.values()))
+
+
+def _flows(
+    cases: Numbered, growth: tuple[Floats, Floats], deviations: Mapping[str, Deviations]
+) -> Iterator[tuple[Numbered, Flows]]:
+    for same_groups in _alike(cases, lambda case: case.groups):
+        sets = _alike(same_groups, lambda case: case.population)
+        mortalities = [deviations.get(_first(each).population or "") for each in sets]
+        yield from zip(
+            sets, run_offs(_first(same_groups).groups, *growth, mortalities), strict=True
+        )
+
+
+def _discount_flows(
+    cases: Numbered,
+    flows: Flows,
+    discounting: Callable[[Mix, float], tuple[Floats, Floats]],
+    into: Surpluses,
+) -> None:
+    for same_mix in _alike(cases, lambda case: case.mix):
+        to_start, to_payment = discounting(_first(same_mix).mix, _first(same_mix).groups.offset)
+        benefits, payroll = (
+            np.einsum("t...,t...->...", amounts, to_payment[: len(amounts)]) for amounts in flows
+        )
+        for number, case in same_mix.items():
+            paid_in = case.deficit_payments @ to_start[: case.deficit_years]
+            into.values[number] = (
+                case.assets - benefits + case.contribution_rate * payroll + paid_in
+            )
+        if 0 in same_mix:
+            into.payroll[:] = payroll
 
 
 def traced(case: Case, scenarios: Sequence[tuple[Block, int]]) -> list[Trace]:

@@ -16,6 +16,7 @@ import numpy as np
 from xlalm.arrays import Flags, Floats
 
 NOTHING = np.zeros(1)
+_CERTAIN_DEATH = 1e-12
 
 
 class Exits(NamedTuple):
@@ -112,6 +113,8 @@ class Indexation(NamedTuple):
 class Year(NamedTuple):
     """A year: lump sums on retirement, the yearly rate of pension by [instalment, column], lump sums
     on death and termination. `surviving` is the chance that a working member reached the year.
+
+    `pensions` are before `Indexation.grown`, which is the same for everyone and so is applied last.
     """
 
     opening: Floats
@@ -149,17 +152,23 @@ class _Pool:
         rate -= self.members * dead
         return rate
 
-    def age(self, dying: Floats, spouse_living: Floats | None, widowed_living: Floats) -> None:
+    def age(
+        self, dying: Floats, spouse_living: Floats | None, widowed_living: Floats | None
+    ) -> None:
+        """Without `widowed_living`, spouses are counted anew at each death, and are alive then."""
         self.members = self.members - self.members * dying
-        if spouse_living is not None:
-            widowed = self.reverting * dying
-            self.survivors = self.survivors * spouse_living + widowed * widowed_living
+        if spouse_living is None:
+            return
+        widowed = self.reverting * dying
+        if widowed_living is not None:
             self.reverting = (self.reverting - widowed) * spouse_living
+            widowed = widowed * widowed_living
+        self.survivors = self.survivors * spouse_living + widowed
 
 
 def spouse_at_year_end(living: Floats, at_death: Flags) -> Floats:
     """A spouse counted at the member's death is alive then, unless past the table's last age."""
-    return np.where(at_death, living > 1e-12, living)
+    return np.where(at_death, living > _CERTAIN_DEATH, living)
 
 
 class _InPayment:
@@ -230,9 +239,10 @@ class _InPayment:
             return
         dying, spouse = self.lives.retired.dying[year], self.lives.spouse
         living = 1 - spouse.dying[year] if spouse else None
-        widowed_living = NOTHING if living is None else living
-        if self.any_at_death:
-            widowed_living = spouse_at_year_end(widowed_living, self.held.at_death)
+        widowed_living = living
+        if living is not None and self.any_at_death:
+            is_sure = self.all_at_death and living.min() > _CERTAIN_DEATH
+            widowed_living = None if is_sure else spouse_at_year_end(living, self.held.at_death)
         for pool in (self.settled, *self.guaranteed):
             pool.age(dying, living, widowed_living)
         while self.guaranteed and year + 1 - self.guaranteed[0].start >= self.longest:
@@ -273,7 +283,7 @@ def run(
                 paying.bridge = paying.bridge + surviving * exits.bridge[year] / index[year]
             opening, starting = held.lump_sum * starting, starting / index[year]
             paying.start(year, starting, starting)
-        pensions = paying.pay(year) * index[year]
+        pensions = paying.pay(year)
         paying.age(year)
         reached = surviving
         if working:

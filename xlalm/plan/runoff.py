@@ -5,18 +5,18 @@ pension apply. What remains is linear in amounts, so `run_off` works on groups b
 retired or not, and its cost does not depend on the headcount.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.plan.engine import Exits, Indexation, Lifetime, Lifetimes, run
+from xlalm.plan.engine import NOTHING, Exits, Indexation, Lifetime, Lifetimes, run
 from xlalm.plan.groups import Group, Groups, Life, Part, grouped
 from xlalm.plan.provisions import CAREER, FINAL, Formula
 
-__all__ = ["Flows", "Groups", "Mortality", "grouped", "run_off"]
+__all__ = ["Flows", "Groups", "Mortality", "grouped", "run_off", "run_offs"]
 
 # From a life's sex (male), its age now and its central q by year, q by [year, scenario].
 Mortality = Callable[[bool, int, Floats], Floats]
@@ -40,42 +40,70 @@ def run_off(
     `prices` and `wages` are each year's rates of growth by [year, scenario], for at least that many
     years; year t's raise the pensions and pay of year t + 1. Left out, they are as assumed.
     """
+    return run_offs(groups, prices, wages, [mortality])[0]
+
+
+def run_offs(
+    groups: Groups,
+    prices: Floats | None,
+    wages: Floats | None,
+    mortalities: Sequence[Mortality | None],
+) -> list[Flows]:
+    """`run_off` under each mortality. What members earn is the same under all, and is worked once."""
     prices = groups.prices if prices is None else prices[: groups.years]
     wages = groups.wages if wages is None else wages[: groups.years]
     paths = _Paths(groups, np.ascontiguousarray(prices), np.ascontiguousarray(wages))
-
-    # Groups come in order of age, so a life is soon met again as a spouse, or not at all.
-    @lru_cache(maxsize=24)
-    def lifetime(life: Life) -> Lifetime:
-        central = np.array(life.rates)
-        return Lifetime(mortality(life.male, life.age, central) if mortality else central[:, None])
-
-    benefits = payroll = np.zeros((groups.years + 1, 1))
-    closing_lag = int(groups.offset == 0)
+    totals = [_Totals(groups, paths, mortality) for mortality in mortalities]
     for group in groups.groups:
-        lives = Lifetimes(
-            lifetime(group.working),
-            lifetime(group.retired),
-            group.spouse and lifetime(group.spouse),
-        )
-        width = max(prices.shape[1], wages.shape[1], lives.retired.dying.shape[1])
-        if benefits.shape[1] < width or benefits is payroll:
-            benefits, payroll = benefits + np.zeros(width), payroll + np.zeros(width)
         exits = paths.exits(group) if group.parts else None
-        years = run(group.held, group.deferral, exits, lives, paths.indexation, [groups.offset])
+        for total in totals:
+            total.add(group, exits)
+    return [total.flows() for total in totals]
+
+
+class _Totals:
+    """The groups' flows under one mortality."""
+
+    def __init__(self, groups: Groups, paths: "_Paths", mortality: Mortality | None) -> None:
+        # Groups come in order of age, so a life is soon met again as a spouse, or not at all.
+        @lru_cache(maxsize=24)
+        def lifetime(life: Life) -> Lifetime:
+            central = np.array(life.rates)
+            return Lifetime(
+                mortality(life.male, life.age, central) if mortality else central[:, None]
+            )
+
+        self.offset, self.paths, self.lifetime = groups.offset, paths, lifetime
+        self.sums = np.zeros((3, groups.years + 1, paths.width))
+
+    def add(self, group: Group, exits: Exits | None) -> None:
+        lifetime = self.lifetime
+        spouse = group.spouse and lifetime(group.spouse)
+        lives = Lifetimes(lifetime(group.working), lifetime(group.retired), spouse)
+        if self.sums.shape[2] < (width := lives.retired.dying.shape[1]):
+            self.sums = self.sums + np.zeros(width)
+        (paid, lump_sums, payroll), closing_lag = self.sums, int(self.offset == 0)
+        years = run(group.held, group.deferral, exits, lives, self.paths.indexation, [self.offset])
         working_years = len(group.deferral.paid) if group.deferral else 0
         for year, (opening, pensions, closing, surviving) in enumerate(years):
-            benefits[year] += pensions[0]
+            paid[year] += pensions[0]
             if year < working_years:
-                benefits[year] += opening
-                benefits[year + closing_lag] += closing
+                if opening is not NOTHING:
+                    lump_sums[year] += opening
+                lump_sums[year + closing_lag] += closing
                 payroll[year] += group.payroll[year] * surviving
-    payroll[: len(paths.pay)] *= paths.pay
-    return Flows(benefits[:-1], payroll[:-1])
+
+    def flows(self) -> Flows:
+        benefits, lump_sums, payroll = self.sums
+        benefits *= self.paths.indexation.grown
+        benefits += lump_sums
+        payroll[: len(self.paths.pay)] *= self.paths.pay
+        return Flows(benefits[:-1], payroll[:-1])
 
 
 def _index(rates: Floats) -> Floats:
-    index = np.ones((len(rates) + 1, rates.shape[1]))
+    index = np.empty((len(rates) + 1, rates.shape[1]))
+    index[0] = 1
     for year, rate in enumerate(rates):
         np.multiply(index[year], 1 + rate, out=index[year + 1])
     return index
@@ -86,6 +114,7 @@ class _Paths:
 
     def __init__(self, groups: Groups, prices: Floats, wages: Floats) -> None:
         rules, working = groups.provisions, slice(groups.working_years)
+        self.width = max(prices.shape[1], wages.shape[1])
         self.indexation = Indexation(
             _index(rules.indexation.rate(prices, wages)),
             rules.deferred_indexation.rate(prices[working], wages[working]),
@@ -97,21 +126,27 @@ class _Paths:
             rules.revaluation.rate(groups.prices[working], groups.wages[working])
         )
         self._final: dict[int, Floats] = {}
+        self._credited: dict[bool, Floats] = {}
 
     def exits(self, group: Group) -> Exits:
         years = len(group.payroll)
-        totals: list[Floats] = [np.zeros((years, 1))] * len(Exits._fields)
+        totals: dict[int, Floats] = {}
         for part in group.parts:
             ratio = self._ratio(part, years)
             for kind, amounts in enumerate(part.exits):
-                used = np.flatnonzero(amounts)
-                if not used.size:
+                if not (used := np.flatnonzero(amounts)).size:
                     continue
                 # Retirements come first in `Exits`; the other exits fall at the end of the year.
-                at_exit = ratio[:years] if kind < 2 or not part.formula else ratio[1 : years + 1]
-                scaled = amounts * at_exit
-                totals[kind] = totals[kind] + scaled if totals[kind].any() else scaled
-        return Exits(*totals)
+                at_exit = ratio if kind < 2 or not part.formula else ratio[1:]
+                span = slice(used[0], used[-1] + 1)
+                if kind in totals:
+                    totals[kind][span] += amounts[span] * at_exit[span]
+                else:
+                    totals[kind] = np.zeros((years, self.width))
+                    np.multiply(amounts[span], at_exit[span], out=totals[kind][span])
+        return Exits(
+            *(totals.get(kind, np.zeros((years, 1))) for kind in range(len(Exits._fields)))
+        )
 
     def _ratio(self, part: Part, years: int) -> Floats:
         formula = part.formula
@@ -121,13 +156,19 @@ class _Paths:
             return self._final_average(formula)
         if formula.kind != CAREER:
             return np.ones((years + 1, 1))
-        revalued = self._revalued[: years + 1] if formula.revalued else np.ones((years + 1, 1))
         shares = part.credits / np.maximum(np.cumsum(part.credits), 1e-300)
-        ratio = np.ones((years + 1, max(revalued.shape[1], self.pay.shape[1])))
+        if formula.revalued not in self._credited:
+            self._credited[formula.revalued] = self.pay[:-1] / (
+                self._revalued[1:] if formula.revalued else 1.0
+            )
+        credited = self._credited[formula.revalued]
+        ratio = np.empty((years + 1, credited.shape[1]))
+        ratio[0] = 1
         for time in range(1, years + 1):
-            credited = self.pay[time - 1] / revalued[time]
-            ratio[time] = ratio[time - 1] + shares[time] * (credited - ratio[time - 1])
-        return ratio * revalued
+            ratio[time] = ratio[time - 1] + shares[time] * (credited[time - 1] - ratio[time - 1])
+        if formula.revalued:
+            ratio *= self._revalued[: years + 1]
+        return ratio
 
     def _final_average(self, formula: Formula) -> Floats:
         count = formula.average_years

@@ -8,7 +8,7 @@ import numpy as np
 from xlalm.arrays import Floats, Integers
 from xlalm.plan.accrual import employee_contributions
 from xlalm.plan.assumptions import Plan
-from xlalm.plan.engine import Exits, Year, run
+from xlalm.plan.engine import Exits, run
 from xlalm.plan.exits import Outlook, years_to_last_payment
 from xlalm.plan.members import ACTIVE, DEFERRED, PENSIONER, STATUSES
 
@@ -69,11 +69,6 @@ def batches(plan: Plan) -> Iterator[tuple[Integers, Outlook]]:
             yield some, Outlook(plan.of(members[some]))
 
 
-def years_of(outlook: Outlook, exits: Exits | None) -> Iterator[Year]:
-    terms = outlook.pensions, outlook.deferral, exits, outlook.lifetimes, outlook.indexation
-    return run(*terms, outlook.plan.assumptions.timing.pensions)
-
-
 class _Ledger:
     """Adds up payments by label, and their present values by member."""
 
@@ -85,13 +80,17 @@ class _Ledger:
             times, np.zeros((label_count, *times.shape)), np.zeros(len(labels))
         )
 
-    def add(self, rows: Integers, years: Iterator[Year]) -> None:
+    def add(self, rows: Integers, outlook: Outlook, exits: Exits | None) -> None:
+        terms = outlook.pensions, outlook.deferral, exits, outlook.lifetimes, outlook.indexation
+        years = run(*terms, outlook.plan.assumptions.timing.pensions)
         used, column = np.unique(self.labels[rows], return_inverse=True)
         belongs = np.eye(len(used))[column]
         paid, values = np.zeros((self.discount.shape[1], len(rows))), np.zeros(len(rows))
         for year, (opening, pensions, closing, _) in enumerate(years):
             paid[0], paid[-1] = opening, closing
-            np.multiply(pensions, 1 / (len(paid) - 2), out=paid[1:-1])
+            np.multiply(
+                pensions, outlook.indexation.grown[year, 0] / (len(paid) - 2), out=paid[1:-1]
+            )
             values += self.discount[year] @ paid
             self.payments.amounts[used, year] += (paid @ belongs).T
         self.payments.values[rows] = values
@@ -107,7 +106,7 @@ def payments(plan: Plan, service_years: float = 0, labels: Integers | None = Non
     else:
         ledger = _Ledger(plan, labels, int(labels.max(initial=0)) + 1)
     for rows, outlook in batches(plan):
-        ledger.add(rows, years_of(outlook, outlook.exits_for(service_years)))
+        ledger.add(rows, outlook, outlook.exits_for(service_years))
     return ledger.payments
 
 
@@ -121,10 +120,10 @@ def value(plan: Plan) -> Valuation:
     payroll, contributions = np.zeros(len(status)), np.zeros(len(status))
     for rows, outlook in batches(plan):
         now, later = outlook.exits_for(0), outlook.exits_for(1)
-        accrued.add(rows, years_of(outlook, now))
+        accrued.add(rows, outlook, now)
         if now and later:
             added = Exits(*(after - before for before, after in zip(now, later, strict=True)))
-            next_year.add(rows, years_of(outlook, added))
+            next_year.add(rows, outlook, added)
             at_work, careers = outlook.decrements[2][0], outlook.careers
             payroll[rows] = at_work * careers.pay[0]
             each = employee_contributions(plan, careers.pay[0], careers.ympe[0])
