@@ -1,14 +1,38 @@
 """Send blocks of scenarios to a Dask cluster. The figures are the same as from threads."""
 
-from collections.abc import Iterator
+import operator
+import pickle
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 from xlalm.errors import refuse
-from xlalm.simulation import Runner
+from xlalm.simulation import Result, Runner
 from xlalm.version import VERSION
 
 CONNECT_SECONDS = 15.0
+
+
+class _Cluster(Executor):
+    """Sends a run's work once, and not with each block: a projected plan can take 100 MB."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._blocks = client, client.get_executor(pure=False)
+        self._work: object = None
+        self._sent: Any = None
+
+    def submit(self, work: Callable[..., Result], /, *block: Any, **_: Any) -> Future[Result]:
+        if work != self._work:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                # A task, unlike scattered data, can be made again if the workers that hold it are lost.
+                self._sent = self._client.submit(pickle.loads, pickle.dumps(work), pure=False)
+            self._work = work
+        future: Future[Result] = self._blocks.submit(operator.call, self._sent, *block)
+        return future
 
 
 @contextmanager
@@ -43,7 +67,7 @@ def on_cluster(runner: Runner, address: str | None) -> Iterator[Runner]:
                 "--scheduler : la grappe exige au moins un nœud de calcul, et {release} sur chacun.",
                 release=_release(),
             )
-        yield replace(runner, executor=client.get_executor(pure=False), workers=2 * threads)
+        yield replace(runner, executor=_Cluster(client), workers=2 * threads)
 
 
 def _release() -> str:
