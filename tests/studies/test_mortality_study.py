@@ -5,6 +5,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from tests.support.templates import run_study
 from xlalm import InputError, pipeline
 from xlalm.functions import alm_annuity, alm_qx
 from xlalm.life.stochastic import fitting, shipped
@@ -178,3 +179,9 @@ def test_the_command_names_a_missing_file(command, tmp_path):
     status, _, error = command("refit-mortality", tmp_path, "--out", tmp_path / "m7.json")
     assert status == 2
     assert "CAN_Deaths_1x1.txt" in error
+
+
+def test_a_forecast_of_shorter_lives_gets_a_warning():
+    assert not run_study("mortality", "mortality", scenarios=10)["warnings"]
+    found = run_study("mortality", "mortality", scenarios=10, projected_model="M6")
+    assert "will live less" in found["warnings"][-1]["warning"]

@@ -85,7 +85,7 @@ class _Sheet:
         self.sheet = workbook.add_worksheet(Text("Functions", "Fonctions")(language))
         typed = {"font_color": INPUT.colour, "bg_color": INPUT.fill, "align": "left"}
         self.input, self.date = look(**typed), look(**typed, num_format="yyyy-mm-dd")
-        self.result = look(bold=True, bg_color=TOTAL.fill, align="left")
+        self.result = look(bold=True, bg_color=TOTAL.fill, align="left", num_format="#,##0.0#####")
         self.title = look(bold=True, font_size=16, font_color=NAVY)
         self.heading = look(bold=True, font_size=12, font_color=NAVY)
         self.body, self.note = look(), look(font_size=9, font_color=NOTE.colour, indent=1)

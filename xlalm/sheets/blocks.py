@@ -26,8 +26,8 @@ class Style:
 
     @property
     def is_indented(self) -> bool:
-        """Text in a table stands off from the figure on its left."""
-        return self.align == "left" and bool(self.rule or self.fill)
+        """A table's cells stand off from their neighbours."""
+        return self.align in ("left", "right") and bool(self.rule or self.fill)
 
     def formatted(self, number_format: str) -> "Style":
         """Numbers go to the right and text to the left."""

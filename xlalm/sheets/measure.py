@@ -41,7 +41,7 @@ def column_widths(tables: Sequence[Block]) -> list[float]:
                 needed = length(cell, table.styles[index][column])
                 if index < table.header_rows and isinstance(cell, str):
                     needed = max(needed / 2.4, *map(len, cell.split() or [""]))
-                widths[column] = max(widths[column], min(needed + 2, WIDEST))
+                widths[column] = max(widths[column], min(needed + 2.5, WIDEST))
     while pixels(widths) < PAGE_PIXELS:
         widths.append(FILLER)
     return widths
@@ -59,7 +59,7 @@ def row_points(cells: Sequence[object], styles: Sequence[Style], widths: Sequenc
     for cell, style, width in zip(cells, styles, widths, strict=False):
         lines = 1
         if style.wrap and isinstance(cell, str) and length(cell, style) > width - 3:
-            per_line = math.floor((width - 1) * (10.6 if style.bold else 11.6) / style.size)
+            per_line = math.floor((width - 1.5) * (10.6 if style.bold else 11.6) / style.size)
             lines = len(textwrap.wrap(cell, per_line))
         points = max(points, lines * style.size * 1.28 + 2.2)
     return min(points, 400)

@@ -1,7 +1,7 @@
 """A finished run, and the sheets that show it: the pages, Checks, Chart data and the Run log."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from xlalm.errors import Problem
@@ -137,7 +137,7 @@ class Results:
             spacer = Block(block_name(study.name, "log", "inputs_heading")).add()
             shared["log"].blocks += [
                 layout.heading("log", log, _WIDTHS["log"]),
-                layout.table("log", log),
+                _to_the_left(layout.table("log", log)),
                 spacer,
                 watch,
             ]
@@ -180,6 +180,11 @@ def _checks(study: Result, layout: PageLayout) -> list[Block]:
         if table.rows:
             stack.append(layout.table("checks", table))
     return stack
+
+
+def _to_the_left(block: Block) -> Block:
+    block.styles = [[replace(look, align="left") for look in row] for row in block.styles]
+    return block
 
 
 def _as_sheet(layout: SheetLayout) -> Sheet:

@@ -23,7 +23,7 @@ from xlalm.sheets.measure import MEASURED_ROWS, row_points
 
 _TAB_COLOURS = {"about": GREY, "input": GOLD, "output": NAVY, "record": GREY, "hidden": GREY}
 # The printed area of a letter page, in points.
-_LONG_SIDE, _SHORT_SIDE = 720, 525
+_LONG_SIDE, _SHORT_SIDE, _ROWS_ON_A_PAGE = 720, 525, 30
 
 
 def workbook_bytes(sheets: Sequence[SheetLayout], title: str = "") -> bytes:
@@ -116,6 +116,9 @@ class _Writer:
                 "text_wrap": style.wrap,
                 "num_format": style.number_format,
             }
+            if style.align == "right" and style.is_indented and style.number_format != "General":
+                # LibreOffice drops the indent of a figure whose neighbour has another format.
+                look |= {"indent": 0, "num_format": f"{style.number_format}_W"}
             if style.fill:
                 look["bg_color"] = style.fill
             if style.rule:
@@ -132,10 +135,10 @@ def _set_up_printing(worksheet: Any, layout: SheetLayout) -> None:
     worksheet.fit_to_pages(1, 0)
     worksheet.set_footer("&L&8&A&R&8&P / &N", {"margin": 0.3})
     placed = layout.placed()
-    headers = [top for top, block in placed if block.header_rows]
+    tables = [(top, block) for top, block in placed if block.header_rows]
     # A repeated heading must suit every page after it, so it is that of the sheet's last table.
-    if headers and layout.role != "record":
-        worksheet.repeat_rows(headers[-1])
+    if tables and layout.role != "record" and len(tables[-1][1].rows) > _ROWS_ON_A_PAGE:
+        worksheet.repeat_rows(tables[-1][0])
     used = max(block.width for block in layout.blocks)
     widths = layout.widths
     last_row = placed[-1][0] + len(placed[-1][1].rows) - 1
@@ -148,7 +151,12 @@ def _set_up_printing(worksheet: Any, layout: SheetLayout) -> None:
         stays_with_next = index + 1 < len(placed) and placed[index + 1][1].header_rows == 1
         if stays_with_next and not block.header_rows and not block.drawings:
             continue
-        if filled + height > page and filled > (0.25 if height <= page else 0.75) * page:
+        is_whole = block.header_rows or block.drawings
+        if (
+            is_whole
+            and filled + height > page
+            and filled > (0.25 if height <= page else 0.75) * page
+        ):
             breaks.append(start)
             filled = 0.0
         filled = (filled + height) % page

@@ -10,7 +10,8 @@ from xlalm.templates import Records, Template
 from xlalm.text import Text
 
 _AGES, _YEARS = np.arange(55, 90), np.arange(1980, 2020)
-_YOUNGEST_LIVES = 150_000
+# Several times Canada's: with fewer, BIC cannot tell M7 from the simpler M6.
+_YOUNGEST_LIVES = 1_000_000
 
 
 @cache

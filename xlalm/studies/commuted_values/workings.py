@@ -226,7 +226,7 @@ def _by_year(cases: list[Commencement], names: Names) -> tuple[Table, float]:
     for case in cases:
         at = Text(", from age {age}", ", dès {age} ans").format(age=round(case.start, 2))
         for key, label in (
-            ("expected", Text("Expected payments", "Versements espérés")),
+            ("expected", Text("Expected payments", "Versements prévus")),
             ("value", Text("Present value", "Valeur actualisée")),
         ):
             amounts = np.bincount(case.year_numbers - first, case.cells[key][1], len(years))

@@ -115,7 +115,7 @@ def outlook(inputs: Inputs) -> SolvencyOutlook | None:
     if interest is None:
         message = Text(
             "Projecting the solvency ratio needs this rate. Enter it, or clear today's ratio.",
-            "La projection du degré de solvabilité exige ce taux. Saisissez-le ou effacez le "
+            "La projection du ratio de solvabilité exige ce taux. Saisissez-le ou effacez le "
             "degré actuel.",
         )
         raise InputError(inputs.problem(settings.SOLVENCY_INTEREST, message))

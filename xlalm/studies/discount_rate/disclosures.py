@@ -187,7 +187,7 @@ def _mix(inputs: Inputs, found: Findings) -> Text:
         words += Text(
             " That is when the solvency ratio, now {ratio}, is projected to reach {trigger} with "
             "expected returns and special payments.",
-            " Le degré de solvabilité, aujourd'hui de {ratio}, devrait alors atteindre {trigger} "
+            " Le ratio de solvabilité, aujourd'hui de {ratio}, devrait alors atteindre {trigger} "
             "compte tenu des rendements prévus et des cotisations d'équilibre.",
         ).format(ratio=percent(outlook.ratio), trigger=percent(outlook.trigger))
     if found.adopted == path.method:

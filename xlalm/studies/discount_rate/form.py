@@ -69,7 +69,7 @@ def _trigger_is_ahead(inputs: Inputs) -> Iterator[Problem]:
         message = Text(
             "The solvency ratio does not reach {trigger} within {years} years, so there is no glide "
             "path by trigger. Check the special payments and the trigger.",
-            "Le degré de solvabilité n'atteint pas {trigger} en {years} ans; il n'y a donc pas de "
+            "Le ratio de solvabilité n'atteint pas {trigger} en {years} ans; il n'y a donc pas de "
             "trajectoire selon la solvabilité. Vérifiez les cotisations d'équilibre et le seuil.",
         ).format(trigger=percent(inputs[settings.TRIGGER]), years=MAX_YEARS)
         yield inputs.problem(settings.TRIGGER, message, warning=not is_adopted)
@@ -129,7 +129,7 @@ FORM = Form(
         ),
         Section(
             _SHEET,
-            Text("Glide path", "Trajectoire de réduction du risque"),
+            Text("Glide path", "Trajectoire"),
             (
                 settings.GLIDE,
                 settings.GLIDE_YEARS,

@@ -93,7 +93,7 @@ def _glide_table(inputs: Inputs, found: Findings, path: GlidePath) -> Table:
     }
     outlook = assumptions.outlook(inputs)
     if outlook and path.method == GLIDES[settings.BY_TRIGGER.key]:
-        label = Text("Opening solvency ratio", "Degré de solvabilité d'ouverture")
+        label = Text("Opening solvency ratio", "Ratio de solvabilité d'ouverture")
         ratios = outlook.ratios(block.rate(progress[:-1]))
         values[Column("solvency_ratio", label, units.PERCENT)] = ratios
     rows = [[year, *row] for year, row in enumerate(np.transpose([*values.values()]).tolist(), 1)]

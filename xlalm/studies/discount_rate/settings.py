@@ -165,7 +165,7 @@ TARGET_DIVERSIFICATION = Field(
 SOLVENCY_RATIO = Field(
     "glide_solvency_ratio",
     fraction(0, 3),
-    Text("Solvency ratio today", "Degré de solvabilité actuel"),
+    Text("Solvency ratio today", "Ratio de solvabilité actuel"),
     Text("For a glide path by funded trigger.", "Pour une trajectoire selon la solvabilité."),
 ).optional()
 TRIGGER = Field(
@@ -174,7 +174,7 @@ TRIGGER = Field(
     Text("Final trigger", "Dernier seuil de déclenchement"),
     Text(
         "The solvency ratio at which the mix reaches its target.",
-        "Le degré de solvabilité auquel la répartition atteint sa cible.",
+        "Le ratio de solvabilité auquel la répartition atteint sa cible.",
     ),
     default=1,
 )

@@ -54,7 +54,7 @@ LIABILITY = Field(
     Text("Liability for the deficit", "Passif servant au déficit"),
     Text(
         "Blank for the going-concern liability, without the PfAD.",
-        "Vide pour le passif en continuité, sans la PED.",
+        "Vide pour le passif de capitalisation, sans la PED.",
     ),
 ).optional()
 EQUITY_SHARE = replace(

@@ -221,6 +221,16 @@ def _cautions(findings: Findings) -> Iterator[Problem]:
         )
         words = bounded.format(fitted=number(forecast.fitted_persistence, 3), bound=MAX_PERSISTENCE)
         yield Problem(words, warning=True)
+    ages = np.arange(findings.fans.expectancy_age, LAST_AGE + 1)
+    today = life_expectancy(forecast.q(ages, np.array([forecast.last_year])))[0]
+    if _cohort_expectancy(findings) < today:
+        worse = Text(
+            "{model} forecasts that those aged {age} will live less than at today's rates. That can be "
+            "an artefact of its cohort effect: compare it with another model.",
+            "Selon {model}, les personnes de {age} ans vivront moins qu'aux taux actuels. Ce peut être "
+            "un artéfact de son effet de cohorte : comparez avec un autre modèle.",
+        )
+        yield Problem(worse.format(model=findings.chosen, age=ages[0]), warning=True)
     if 2020 <= forecast.last_year <= 2022:
         pandemic = Text(
             "The forecast starts from {year}, a year of the pandemic, and carries its excess deaths "

@@ -134,7 +134,7 @@ PURCHASE_MORTALITY = Field(
 GROW_IN_POINTS = Field(
     "grow_in_points",
     Number(30, 150),
-    Text("Points for grow-in", "Points pour les droits d'acquisition réputée"),
+    Text("Points for grow-in", "Points pour l'acquisition réputée"),
     Text(
         "Age plus service from which future service counts towards early retirement: 55 in Ontario "
         "(to confirm). None if blank.",

@@ -112,7 +112,7 @@ class Trace:
 
     def _contributions(self) -> Table:
         parts = (
-            (amount("normal_cost", "Normal cost with PfAD", "Coût normal avec PED"), 1),
+            (amount("normal_cost", "Normal cost with PfAD", "Cotisation d'exercice avec PED"), 1),
             (
                 amount(
                     "going_concern_payment", "Going-concern payment", "Équilibre : capitalisation"

@@ -12,7 +12,7 @@ STUDY = Study(
     Text(
         "Strategies: which asset mix and interest-rate hedge give the most reward for their risk, "
         "with a one-page summary for the pension committee.",
-        "Stratégies : la répartition de l'actif et la couverture du risque de taux qui récompensent le "
+        "Stratégies : la répartition de l'actif et la couverture du risque de taux qui rémunèrent le "
         "mieux leur risque, avec un sommaire d'une page pour le comité de retraite.",
     ),
     FORM,

@@ -60,7 +60,7 @@ _ANY_STATISTIC = Text(
     "Any statistic of the results, by name or key, or a weighted score from the Criteria sheet.",
     "Toute statistique des résultats, par son nom ou sa clé, ou un pointage pondéré (feuille Critères).",
 )
-REWARD = Field("reward", MEASURES, Text("Reward", "Récompense"), _ANY_STATISTIC, "excess_mean")
+REWARD = Field("reward", MEASURES, Text("Reward", "Gain"), _ANY_STATISTIC, "excess_mean")
 RISK = Field("risk", MEASURES, Text("Risk", "Risque"), _ANY_STATISTIC, "excess_var")
 
 STATISTIC = Field(
@@ -80,7 +80,7 @@ _LIMIT = Text(
 WEIGHTS = {
     setting: Field(f"{setting.key}_weight", Number(0, 1e6), label, _WEIGHT).optional()
     for setting, label in (
-        (REWARD, Text("Weight in reward", "Poids dans la récompense")),
+        (REWARD, Text("Weight in reward", "Poids dans le gain")),
         (RISK, Text("Weight in risk", "Poids dans le risque")),
     )
 }

@@ -1,7 +1,7 @@
 """How reward and risk are shown, and the frontier's chart."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from xlalm.rules.projection.measures import STATISTICS
 from xlalm.sheets import units
@@ -83,23 +83,25 @@ def frontier_chart(findings: Findings, rows: int, wide: bool = False) -> Chart:
     def points(outcomes: list[Outcome]) -> dict[str, list[float]]:
         return {"values": list(map(reward.of, outcomes)), "x": list(map(risk.of, outcomes))}
 
-    # Each point is drawn once, as programs differ on which series lies on top.
-    current, frontier = points([findings.current]), points(findings.frontier)
-    drawn = {(reward.of(o), risk.of(o)) for o in (findings.current, *findings.frontier)}
-    others = points([o for o in findings.outcomes if (reward.of(o), risk.of(o)) not in drawn])
-    everyone = points([findings.current, *findings.outcomes])
-    compared, best = Text("Others", "Autres"), Text("Efficient", "Efficientes")
+    everyone, current = points([findings.current, *findings.outcomes]), points([findings.current])
+    frontier = points(findings.frontier)
+    efficient = Text("Efficient", "Efficientes")
+    marked = [
+        Series(CURRENT, current["values"], "points", ORANGE, x=current["x"]),
+        Series(efficient, frontier["values"], "points", NAVY, x=frontier["x"]),
+    ]
     return Chart(
         "frontier",
-        Text("Reward and risk of each strategy", "Récompense et risque de chaque stratégie"),
+        Text("Reward and risk of each strategy", "Gain et risque de chaque stratégie"),
         risk.axis(everyone["x"]),
         reward.axis(everyone["values"]),
-        others["x"],
+        everyone["x"],
         [
-            Series(compared, others["values"], "points", BLUE),
-            Series(best, frontier["values"], "points", NAVY, x=frontier["x"]),
-            Series(CURRENT, current["values"], "points", ORANGE, x=current["x"]),
-            Series(best, frontier["values"], "thin", NAVY, in_legend=False, x=frontier["x"]),
+            *marked,
+            Series(Text("Others", "Autres"), everyone["values"], "points", BLUE),
+            Series(efficient, frontier["values"], "thin", NAVY, in_legend=False, x=frontier["x"]),
+            # Excel draws the last series on top, and LibreOffice the first.
+            *(replace(series, in_legend=False) for series in reversed(marked)),
         ],
         scatter=True,
         wide=wide,

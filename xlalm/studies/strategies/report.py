@@ -41,8 +41,8 @@ def _frontier(findings: Findings) -> Page:
             "more reward ({reward}). They run from {first}, with a risk of {low} and a reward of "
             "{least}, to {last}, with {high} and {most}.",
             "{count} des {total} stratégies sont efficientes : aucune autre n'a moins de risque "
-            "({risk}) et plus de récompense ({reward}). Elles vont de « {first} », avec un risque de "
-            "{low} et une récompense de {least}, à « {last} », avec {high} et {most}.",
+            "({risk}) et plus de gain ({reward}). Elles vont de « {first} », avec un risque de "
+            "{low} et un gain de {least}, à « {last} », avec {high} et {most}.",
         ).format(
             count=number(len(frontier)),
             total=number(len(findings.outcomes)),
@@ -58,7 +58,7 @@ def _frontier(findings: Findings) -> Page:
     errors = [
         Column(f"{m.column.key}_error", label, error_column(m.column).unit)
         for m, label in (
-            (reward, Text("Standard error of the reward", "Erreur type de la récompense")),
+            (reward, Text("Standard error of the reward", "Erreur type du gain")),
             (risk, Text("Standard error of the risk", "Erreur type du risque")),
         )
     ]

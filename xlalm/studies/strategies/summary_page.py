@@ -32,7 +32,7 @@ def summary_page(findings: Findings) -> Page:
     meaning = Text(
         "Reward: {reward}. Risk: {risk}. For the current strategy their standard errors are "
         "{reward_error} and {risk_error}.",
-        "Récompense : {reward}. Risque : {risk}. Pour la stratégie actuelle, leurs erreurs types sont "
+        "Gain : {reward}. Risque : {risk}. Pour la stratégie actuelle, leurs erreurs types sont "
         "de {reward_error} et de {risk_error}.",
     ).format(
         reward=reward.label,
@@ -111,10 +111,10 @@ def alternatives(findings: Findings) -> list[tuple[Text, Outcome]]:
     is_better = rehedged.allowed and rehedged.risk[0] < current.risk[0]
     options = (
         (Text("Same mix, best hedge", "Même répartition"), [rehedged] * bool(is_better)),
-        (Text("As much reward, less risk", "Autant de récompense"), safer[:1]),
+        (Text("As much reward, less risk", "Autant de gain"), safer[:1]),
         (Text("No more risk, more reward", "Pas plus de risque"), richer[-1:]),
         (Text("Least risk", "Risque minimal"), frontier[:1]),
-        (Text("Most reward", "Récompense maximale"), frontier[-1:]),
+        (Text("Most reward", "Gain maximal"), frontier[-1:]),
     )
     chosen = {id(current.figures): (CURRENT, current)}
     for why, outcomes in options:

@@ -52,7 +52,7 @@ def _answer(results: Results) -> Text:
         loaded = Text(", or {ratio} with the PfAD", ", ou {ratio} avec la PED")
         answer += loaded.format(ratio=percent(funded / (1 + results.pfad), 1))
     if solvent is not None:
-        ratio = Text(". The solvency ratio is {ratio}", ". Le degré de solvabilité est de {ratio}")
+        ratio = Text(". The solvency ratio is {ratio}", ". Le ratio de solvabilité est de {ratio}")
         answer += ratio.format(ratio=percent(solvent, 1))
     rate = share(results.normal_cost, float(results.going_concern.payroll.sum()))
     if rate:
@@ -76,7 +76,7 @@ def _key_figures(results: Results) -> Table:
         ),
         (
             "funded_ratio",
-            Text("Funded ratio", "Degré de capitalisation"),
+            Text("Funded ratio", "Ratio de provisionnement"),
             units.PERCENT,
             share(results.assets, results.liability),
         ),
@@ -88,7 +88,7 @@ def _key_figures(results: Results) -> Table:
         ),
         (
             "solvency_ratio",
-            Text("Solvency ratio", "Degré de solvabilité"),
+            Text("Solvency ratio", "Ratio de solvabilité"),
             units.PERCENT,
             _solvency_ratio(results),
         ),
