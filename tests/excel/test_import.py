@@ -47,7 +47,9 @@ def test_table_is_replaced_in_its_columns_and_text_stays_text(excel, tmp_path):
     assert message.startswith("Rows imported into Policies: 2.")
     after = sheet.used_range.value
     assert after[: top + 1] == before[: top + 1]
-    assert [cells[:2] for cells in after[top + 1 :] if any(cells)] == [
+    assert [
+        [cells[0], cells[after[top].index("PfAD")]] for cells in after[top + 1 :] if any(cells)
+    ] == [
         ["=1+1", 0.1],
         ["00123", 0.2],
     ]
@@ -89,10 +91,12 @@ def test_xtbml_gets_a_sheet_of_its_own(template_file):
     assert "Male mortality" in [sheet.name for sheet in excel.book.sheets]
 
 
-def test_bank_of_canada_download(template_file, reference_data):
+def test_bank_of_canada_download(template_file, reference_data, tmp_path):
     """It ends before the example's terminations, which must not stop the import."""
     excel = Excel(template_file("commuted-values"))
-    path = reference_data / "bank_of_canada" / "bond_yields.csv"
+    # The model of Excel is slow, so this is the download's first months.
+    lines = (reference_data / "bank_of_canada" / "bond_yields.csv").read_bytes().splitlines(True)
+    (path := tmp_path / "yields.csv").write_bytes(b"".join(lines[:150]))
     buttons.import_table("market_yields", str(path))
     sheet, file = read_live(excel.book).grid(MARKET_YIELDS), read_grid(path, MARKET_YIELDS)
     imported, expected = (read_table(grid, MARKET_YIELDS, Dialect())[0] for grid in (sheet, file))

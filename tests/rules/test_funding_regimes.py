@@ -13,7 +13,6 @@ from xlalm.rules.funding_regimes import (
     Funding,
     Position,
     mid_year_annuities,
-    mid_year_annuity,
 )
 
 
@@ -47,9 +46,9 @@ def owing(going_concern, solvency, cost=30):
 
 
 def test_mid_year_annuities():
-    assert mid_year_annuity(15, np.array(0.07)) == pytest.approx(9.4212995, abs=5e-8)
-    assert mid_year_annuity(5, np.array(0.0475)) == pytest.approx(4.4618993, abs=5e-8)
-    assert mid_year_annuity(5, np.array(0.0)) == 5
+    assert mid_year_annuities(15, np.array(0.07))[-1] == pytest.approx(9.4212995, abs=5e-8)
+    assert mid_year_annuities(5, np.array(0.0475))[-1] == pytest.approx(4.4618993, abs=5e-8)
+    assert mid_year_annuities(5, np.array(0.0))[-1] == 5
 
 
 def test_quebec_2006():

@@ -47,7 +47,7 @@ def test_an_export_gives_a_study_the_figures_of_its_generator(
 ):
     tables = {"capital_cases": []} if template == "uss" else {}
     path = tmp_path / "scenarios.csv"
-    path.write_bytes(scenario_csv(check(template, settings, tables=tables)))
+    path.write_bytes(scenario_csv(check(template, settings, studies, tables)))
     generated = figures(template, studies, settings, tables)
     on_file = settings | {"economy": "file"}
     read = figures(template, studies, on_file, tables | {"scenario_file": path})
@@ -115,3 +115,15 @@ def test_six_vasicek_values_paste_into_a_funding_policy_workbook(calibrated, tmp
             setting_cell(book, "initial_yield").offset(n).value = row[1]
     inputs = pipeline.check(read_book(pasted)).inputs["funding-policy"]
     assert [inputs.get(row[4].removeprefix("vasicek_")) for row in six] == [row[1] for row in six]
+
+
+def test_a_column_of_remarks_is_no_asset_class_and_an_empty_file_is_no_table(tmp_path):
+    path, settings = tmp_path / "mine.csv", {"economy": "file", "scenarios": 10, "horizon": 1}
+    rows = "".join(f"{n},0,,0.03,checked\n{n},1,0.05,0.04,\n" for n in range(10))
+    path.write_text("scenario,year,equities,long_yield,Remarks\n" + rows)
+    (inputs,) = check("scenarios", settings, tables={"scenario_file": path})
+    assert "Remarks" not in economy_from(inputs).asset_classes
+    assert '"Remarks" is not used' in inputs.warnings[0].message.en
+    path.write_text("\n")
+    with pytest.raises(ValueError, match="file is empty"):
+        check("scenarios", {}, tables={"history": path})

@@ -58,13 +58,8 @@ REGIMES = {
 }
 
 
-def mid_year_annuity(years: int, rate: Floats) -> Floats:
-    """The value of 1 paid in the middle of each year."""
-    return np.asarray(mid_year_annuities(years, rate)[years])
-
-
 def mid_year_annuities(years: int, rate: Floats) -> Floats:
-    """Row n is the value of n payments, for n up to `years`."""
+    """Row n is the value of 1 paid in the middle of each of n years, for n up to `years`."""
     times = np.arange(years).reshape((years,) + (1,) * np.ndim(rate)) + 0.5
     payments = np.exp(-times * np.log1p(rate))
     return np.concatenate([np.zeros((1, *np.shape(rate))), payments.cumsum(axis=0)])

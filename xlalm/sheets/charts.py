@@ -15,6 +15,13 @@ NAVY, BLUE, PALE_BLUE, ORANGE, GREY = "#1F3864", "#7FA6D6", "#CBDCF0", "#C55A11"
 TEAL, GOLD, PLUM, RED = "#2A8C82", "#C9A227", "#7B5294", "#B3261E"
 PALETTE = (NAVY, ORANGE, TEAL, BLUE, GOLD, PLUM, GREY, RED)
 FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+FAN_LABELS = {
+    "p5": Text("5th percentile", "5e centile"),
+    "p25": Text("25th percentile", "25e centile"),
+    "median": Text("Median", "Médiane"),
+    "p75": Text("75th percentile", "75e centile"),
+    "p95": Text("95th percentile", "95e centile"),
+}
 
 Mark = Literal["line", "thin", "dashed", "area", "bar", "points"]
 Numbers = Sequence[float | None] | Floats
@@ -71,11 +78,11 @@ def fan(percentiles: Floats, paths: Floats | None = None) -> list[Series]:
     outer, inner = Text("5% to 95%", "5 % à 95 %"), Text("25% to 75%", "25 % à 75 %")
     sample = Text("Sample scenarios", "Exemples de scénarios")
     return [
-        Series(Text("5th percentile", "5e centile"), p5, "area", "none", in_legend=False),
+        Series(FAN_LABELS["p5"], p5, "area", "none", in_legend=False),
         Series(outer, p25 - p5, "area", PALE_BLUE),
         Series(inner, p75 - p25, "area", BLUE),
         Series(outer, p95 - p75, "area", PALE_BLUE, in_legend=False),
-        Series(Text("Median", "Médiane"), median, "line", NAVY),
+        Series(FAN_LABELS["median"], median, "line", NAVY),
         *(
             Series(sample, path, "thin", ORANGE, in_legend=index == 0)
             for index, path in enumerate(() if paths is None else paths)

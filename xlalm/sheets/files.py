@@ -55,6 +55,11 @@ def read_grid(path: Path, table: TableInput) -> Grid:
         return _table_sheet(path, _sheets(path, content), table)
     if table.reshape and content.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"<"):
         return Grid(path.name, [[content]])
+    if not content.strip():
+        empty = Text(
+            "The file is empty. Export it again.", "Le fichier est vide. Exportez-le de nouveau."
+        )
+        raise _refused(path, empty)
     try:
         return Grid(path.name, split_text(_decode(path, content)))
     except InputError as error:

@@ -1,6 +1,8 @@
 """Find a table in a grid and read its rows, gathering every problem."""
 
+import re
 from collections.abc import Iterator
+from itertools import chain, islice
 from typing import Any
 
 from xlalm.errors import InputError, Problem
@@ -13,6 +15,7 @@ from xlalm.sheets.values import UNREADABLE, Rows
 from xlalm.text import Text, fold, join, same, suggestion
 
 HEADER_DEPTH = 200
+_REMARK = re.compile(r"\s*[^\W\d]")
 
 
 def find_header(grid: Grid, table: TableInput) -> int | None:
@@ -148,7 +151,7 @@ def _match_columns(grid: Grid, table: TableInput, header: int) -> tuple[Columns,
         if not heading:
             continue
         field = next((f for f in table.columns if fold(heading) in f.spellings), None)
-        if field is None and table.other_columns:
+        if field is None and table.other_columns and not _holds_remarks(grid, header, column):
             field = Field(heading, table.other_columns, same(heading), table.help).optional()
         if field is None:
             problems.append(Problem(_unknown_column(table, cell), place, warning=not table.strict))
@@ -163,6 +166,14 @@ def _match_columns(grid: Grid, table: TableInput, header: int) -> tuple[Columns,
         else:
             columns[column] = field
     return columns, problems
+
+
+def _holds_remarks(grid: Grid, header: int, column: int) -> bool:
+    """Whether a column has words, and no figure or error."""
+    cells = (cell_at(row, column) for row in islice(grid.rows, header + 1, None))
+    filled = (cell for cell in cells if not is_blank(cell))
+    first = next(filled, None)
+    return all(isinstance(c, str) and _REMARK.match(c) for c in chain([first], filled))
 
 
 def _unknown_column(table: TableInput, heading: object) -> Text:

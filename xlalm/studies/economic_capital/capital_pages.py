@@ -8,7 +8,7 @@ from xlalm.markets.risk_measures import Estimate
 from xlalm.sheets import units
 from xlalm.sheets.charts import BLUE, GOLD, NAVY, ORANGE, Axis, Chart, Series
 from xlalm.sheets.kinds import Term
-from xlalm.sheets.report import Column, Page, Table, Value, key_figures
+from xlalm.sheets.report import STANDARD_ERROR, Column, Page, Table, Value, key_figures
 from xlalm.sheets.values import Inputs
 from xlalm.statistics import chance_error
 from xlalm.studies.economic_capital import inputs as fields
@@ -343,7 +343,7 @@ def risks_page(inputs: Inputs, findings: Findings) -> Page:
             Column("median", Text("Median", "Médiane"), units.PERCENT),
             Column("var", _at(tail), units.PERCENT),
             Column("risk", risk, units.PERCENT),
-            Column("risk_error", Text("Standard error", "Erreur type"), units.RATE),
+            Column("risk_error", STANDARD_ERROR, units.RATE),
         ],
         rows,
         has_total=True,

@@ -2,10 +2,7 @@
 
 from collections.abc import Iterable
 
-from xlalm.markets.scenarios import DURATIONS
-from xlalm.sheets import units
 from xlalm.sheets.kinds import Term
-from xlalm.sheets.units import Unit
 from xlalm.text import Text, fold, same
 
 VARIABLES = {
@@ -50,10 +47,6 @@ VARIABLES = {
 def term_of(name: str) -> Term:
     """Of a variable, or of a class that the user named."""
     return VARIABLES.get(name) or Term(name, same(name))
-
-
-def unit_of(name: str) -> Unit:
-    return units.YEARS if name in DURATIONS else units.RATE
 
 
 def find_variable(words: str, names: Iterable[str]) -> str | None:

@@ -2,20 +2,17 @@
 
 from xlalm.rules.funding_outcomes import SolvedPfad
 from xlalm.sheets import units
-from xlalm.sheets.charts import Axis
+from xlalm.sheets.charts import FAN_LABELS, Axis
 from xlalm.sheets.report import Column
 from xlalm.text import Text
 
 STATISTIC_COLUMNS = {
     key: Column(key, label, units.PERCENT)
     for key, label in {
-        "median": Text("Median", "Médiane"),
+        "median": FAN_LABELS["median"],
         "mean": Text("Mean", "Moyenne"),
         "sd": Text("Standard deviation", "Écart type"),
-        "p5": Text("5th percentile", "5e centile"),
-        "p25": Text("25th percentile", "25e centile"),
-        "p75": Text("75th percentile", "75e centile"),
-        "p95": Text("95th percentile", "95e centile"),
+        **FAN_LABELS,
         "below": Text("Chance below the band", "Probabilité sous la zone"),
         "above": Text("Chance above the band", "Probabilité au-dessus de la zone"),
     }.items()

@@ -10,7 +10,7 @@ from xlalm.errors import InputError, Problem
 from xlalm.life.stochastic.forecast import LAST_AGE, MAX_PERSISTENCE, life_expectancy
 from xlalm.sheets import units
 from xlalm.sheets.cells import Dialect
-from xlalm.sheets.charts import FAN_LEVELS, ORANGE, Axis, Chart, Series, fan
+from xlalm.sheets.charts import FAN_LABELS, FAN_LEVELS, ORANGE, Axis, Chart, Series, fan
 from xlalm.sheets.kinds import Term
 from xlalm.sheets.report import Check, Column, Page, Report, Table, key_figures
 from xlalm.sheets.units import Unit
@@ -26,13 +26,6 @@ from xlalm.text import Text, number, same
 _PAST_YEARS = 30
 _EXPECTANCY = Text("Life expectancy at {age}", "Espérance de vie à {age} ans")
 _RATE = Text("Death rate at {age}", "Taux de décès à {age} ans")
-_PERCENTILES = {
-    "p5": Text("5th percentile", "5e centile"),
-    "p25": Text("25th percentile", "25e centile"),
-    "median": Text("Median", "Médiane"),
-    "p75": Text("75th percentile", "75e centile"),
-    "p95": Text("95th percentile", "95e centile"),
-}
 
 
 def report(inputs: Inputs, findings: Findings) -> Report:
@@ -109,7 +102,7 @@ def _forecast_page(findings: Findings) -> Page:
             (Term("cohort_expectancy", cohort), units.YEARS, _cohort_expectancy(findings), None),
             *(
                 (Term(key, in_end + label), units.YEARS, expectancy[n, -1], findings.errors[n])
-                for n, (key, label) in enumerate(_PERCENTILES.items())
+                for n, (key, label) in enumerate(FAN_LABELS.items())
                 if n % 2 == 0
             ),
         ],
@@ -119,7 +112,7 @@ def _forecast_page(findings: Findings) -> Page:
         Table(
             "life_expectancy",
             _EXPECTANCY.format(age=age),
-            [year, *(Column(key, label, units.YEARS) for key, label in _PERCENTILES.items())],
+            [year, *(Column(key, label, units.YEARS) for key, label in FAN_LABELS.items())],
             list(zip(future, *expectancy, strict=True)),
         ),
         Table(
@@ -128,7 +121,7 @@ def _forecast_page(findings: Findings) -> Page:
             [
                 year,
                 Column("age", AGE.label, units.YEAR),
-                *(Column(key, label, units.FINE_RATE) for key, label in _PERCENTILES.items()),
+                *(Column(key, label, units.FINE_RATE) for key, label in FAN_LABELS.items()),
             ],
             [
                 [future[t], x, *percentiles[:, t]]

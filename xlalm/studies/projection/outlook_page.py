@@ -1,7 +1,7 @@
 """The first page of the projection: fans, percentiles by year and the chance of a deficit."""
 
 from xlalm.sheets import units
-from xlalm.sheets.charts import FAN_LEVELS
+from xlalm.sheets.charts import FAN_LABELS, FAN_LEVELS
 from xlalm.sheets.kinds import Term
 from xlalm.sheets.report import Column, Page, Table, Value, key_figures
 from xlalm.sheets.units import Unit
@@ -12,7 +12,7 @@ from xlalm.studies.projection.outlook import RATIOS, VARIABLES, Outlook
 from xlalm.studies.projection.statistics import shown
 from xlalm.text import Text, percent
 
-_PERCENTILES = ("p5", "p25", "median", "p75", "p95")
+_PERCENTILES = tuple(FAN_LABELS)
 _LOW, _MEDIAN, _HIGH = (FAN_LEVELS.index(level) for level in (0.05, 0.5, 0.95))
 
 
@@ -60,7 +60,7 @@ def _headline(outlook: Outlook) -> Table:
     )
     for variable in (*RATIOS, outlook.contributions):
         title, is_ratio = VARIABLES[variable][0], variable in RATIOS
-        low, high = Text("5th percentile", "5e centile"), Text("95th percentile", "95e centile")
+        low, high = FAN_LABELS["p5"], FAN_LABELS["p95"]
         for level, label in ((_MEDIAN, median), (_LOW, low) if is_ratio else (_HIGH, high)):
             key = f"{variable}_{_PERCENTILES[level]}"
             value, error = outlook.percentiles[variable][level, -1], outlook.errors[variable][level]
