@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.libreoffice import resave
 from tests.support.templates import NAMES, fingerprints, inputs_only, quick
-from tests.support.workbooks import assert_same_blocks, blocks, edited, figures
+from tests.support.workbooks import across_machines, assert_same_blocks, blocks, edited, figures
 from xlalm import pipeline, publishing, reference
 from xlalm.sheets.book import TABLE_MARK
 from xlalm.sheets.files import read_book
@@ -27,7 +27,7 @@ def texts(path):
 @every_template
 def test_kept_workbook_is_up_to_date(name, template_file):
     kept, fresh = ROOT / "workbooks" / f"{name}.xlsx", template_file(name)
-    assert_same_blocks(figures(kept), figures(fresh))
+    assert_same_blocks(across_machines(kept), across_machines(fresh))
     assert fingerprints(kept) == fingerprints(fresh)
     first_result = min(
         n for n, sheet in enumerate(texts(fresh)) if any("· xlalm" in c for c in sheet)

@@ -43,6 +43,13 @@ def figures(path):
     }
 
 
+def across_machines(path):
+    """The same, less the checks: what they find is rounding error, which depends on the processor."""
+    return {
+        name: rows for name, rows in figures(path).items() if not name.endswith("checks.checks")
+    }
+
+
 def assert_same_blocks(found, expected):
     assert found.keys() == expected.keys()
     for name, rows in expected.items():

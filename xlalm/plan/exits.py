@@ -172,7 +172,7 @@ class Outlook:
         rules = self.plan.provisions
         rates = np.where(last_age <= AGES, 1.0, table.rates * (rules.earliest_age <= AGES))
         last = np.minimum(whole(self.age), MAX_AGE)
-        since = np.maximum(self.age - last, 0.0).round(9)
+        since = np.where(last < MAX_AGE, np.maximum(self.age - last, 0.0).round(9), 0.0)
         cells = last + len(AGES) * self.members.male
         stayed = 1 - rates.take(cells)
         exposed = 1 - since + since * stayed

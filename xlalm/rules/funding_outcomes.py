@@ -14,7 +14,7 @@ from xlalm.statistics import chance_error, mean_error, quantile_error
 from xlalm.text import Text
 
 MAX_PFAD = 3.0
-PFAD_TOLERANCE = 1e-6
+PFAD_STEP = 1e-6
 STATISTICS = ("median", "mean", "sd", "p5", "p25", "p75", "p95", "below", "above")
 PERCENTILES = {"p5": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
 # Policies run in groups that hold at most this many per-scenario results.
@@ -124,9 +124,9 @@ def solve_pfads(
     short = goals[margin(pfads, goals) < 0]
     if short.size:
         bracket = np.zeros(short.size), np.full(short.size, MAX_PFAD)
-        root = find_root(margin, bracket, args=(short,), tolerances={"xatol": PFAD_TOLERANCE})
-        # The upper end of the last bracket is sure to reach the goal.
-        reached = np.where(root.f_x >= 0, root.x, root.bracket[1])
+        root = find_root(margin, bracket, args=(short,), tolerances={"xatol": PFAD_STEP / 1e4})
+        # The next step up is sure to reach the goal, and is the same on every machine.
+        reached = (np.floor(root.x / PFAD_STEP + 1e-3) + 1) * PFAD_STEP
         pfads[short] = np.where(root.success, reached, np.nan)
 
     solved: list[SolvedPfad | None] = [None] * len(goals)

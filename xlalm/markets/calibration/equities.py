@@ -37,7 +37,7 @@ def regime_log_likelihood(
 
 def fit_regimes(returns: Floats) -> Fit:
     """The parameters of `RegimeSwitching`, the calmer regime first."""
-    from scipy.optimize import minimize
+    from scipy.optimize import minimize, root
 
     require_movement(returns)
     centre, spread = returns.mean(), returns.std()
@@ -64,7 +64,15 @@ def fit_regimes(returns: Floats) -> Fit:
             "the returns do not show two regimes. Supply a longer history.",
             "les rendements ne montrent pas deux régimes. Fournissez un historique plus long.",
         )
-    best = parameters(min(inside, key=lambda found: found.fun).x)
+
+    # The loss is too flat at its minimum to place it, so its slope is brought to 0: every machine
+    # then finds the same digits.
+    def slope(point: Floats) -> list[float]:
+        return [(loss(point + step) - loss(point - step)) / 2e-4 for step in 1e-4 * np.eye(6)]
+
+    rough = min(inside, key=lambda found: found.fun).x
+    exact = root(slope, rough, options={"eps": 1e-8, "xtol": 1e-11}).x
+    best = parameters(exact if np.abs(exact - rough).max() < 1e-2 else rough)
     (mean_1, mean_2), (sd_1, sd_2), (p12, p21) = best[:, np.argsort(best[1])]
     return at_maximum(
         lambda *point: regime_log_likelihood(returns, *point),
