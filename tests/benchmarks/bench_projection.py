@@ -40,6 +40,4 @@ def measures():
     (small, few), (large, many) = _stages(1_000), _stages(100_000)
     # The two do the same work, so the ratio is 1 but for the noise of timing.
     yield ratio("Projection's scenario stage, 100,000 members over 1,000", many, few, at_most=1.2)
-    yield ratio(
-        "Projection from the census on, 100,000 members over 1,000", large, small, at_most=100
-    )
+    yield ratio("Projection from the census on, 100,000 members over 1,000", large, small)

@@ -23,7 +23,7 @@ class Measure:
             target, met = f"≤ {self.at_most:g}", "yes" if self.value <= self.at_most else "NO"
         if self.at_least is not None:
             target, met = f"≥ {self.at_least:g}", "yes" if self.value >= self.at_least else "NO"
-        shown = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.2f}"
+        shown = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
         return f"| {self.name} | {shown} {self.unit} | {target} | {met} | {self.detail} |"
 
 

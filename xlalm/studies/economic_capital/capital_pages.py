@@ -69,17 +69,18 @@ def capital_page(inputs: Inputs, findings: Findings) -> Page:
         "confidence": percent(1 - tail),
         "amount": rounded_money(capital * findings.base),
         "capital": percent(capital, 0),
+        "error": percent(error, 0 if error > 0.02 else 1),
         "base": share_of(inputs),
         "shortfall": percent(shortfall, 0 if 0.01 < shortfall < 0.99 else 2),
         "median": percent(median.value, 0),
     }
     needed = Text(
         "To pay every benefit of the present members with {confidence} confidence, the fund needs "
-        "{amount} more today: {capital} {base}. Without it, the fund runs short in {shortfall} of "
-        "scenarios.",
+        "{amount} more today: {capital} {base}, with a standard error of {error}. Without it, the fund "
+        "runs short in {shortfall} of scenarios.",
         "Pour verser toutes les prestations des participants actuels au niveau de confiance de "
-        "{confidence}, il faut ajouter aujourd'hui {amount} à la caisse, soit {capital} {base}. Sans "
-        "cet ajout, elle est insuffisante dans {shortfall} des scénarios.",
+        "{confidence}, il faut ajouter aujourd'hui {amount} à la caisse, soit {capital} {base}, avec "
+        "une erreur type de {error}. Sans cet ajout, elle est insuffisante dans {shortfall} des scénarios.",
     )
     enough = Text(
         "The fund pays every benefit of the present members with {confidence} confidence, and needs no "
