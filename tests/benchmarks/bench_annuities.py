@@ -26,7 +26,7 @@ def measures():
     ours = seconds(lambda: alm_annuity(ages, sexes, 2026, 0.04, survivor=0.6)) / len(ages)
     name = "lifeActuary's joint-life factor over ours, 10,000 in one call"
     yield ratio(name, life_actuary_joint_factor(), ours, at_least=200)
-    many = seconds(lambda: alm_annuity(ages * 10, sexes * 10, 2026, 0.04, survivor=0.6), repeats=1)
+    many = seconds(lambda: alm_annuity(ages * 10, sexes * 10, 2026, 0.04, survivor=0.6))
     yield ratio("Annuities, 100,000 in one call over 10,000", many, ours * len(ages))
 
     man, some = cohort_table("M", 1961), np.linspace(60, 70, 21).tolist()

@@ -5,7 +5,6 @@
 D discounts at the fund's own returns (Andrews and others, A Tale of Two Pension Plans, section 5).
 """
 
-import threading
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -21,9 +20,6 @@ from xlalm.plan.runoff import Flows, Groups, run_off, run_offs
 from xlalm.simulation import Block
 
 Numbered = dict[int, "Case"]
-# The run-off is many short numpy steps, and two threads in it spend their time handing the
-# interpreter to each other. One at a time leaves the others free to draw the next scenarios.
-_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -134,9 +130,8 @@ def surpluses(cases: Sequence[Case], block: Block) -> Surpluses:
         paths = _paths(longest, block, longest.years)
         growth = paths.inflation, paths.wage_growth
         discounting = lru_cache(maxsize=1)(partial(_discounting, paths))
-        with _ONE_AT_A_TIME:
-            for same_flows, flows in _flows(same, growth, deviations):
-                _discount_flows(same_flows, flows, discounting, found)
+        for same_flows, flows in _flows(same, growth, deviations):
+            _discount_flows(same_flows, flows, discounting, found)
     return found
 
 

@@ -156,6 +156,9 @@ class _Pool:
         self, dying: Floats, spouse_living: Floats | None, widowed_living: Floats | None
     ) -> None:
         """Without `widowed_living`, spouses are counted anew at each death, and are alive then."""
+        if self.members is NOTHING and spouse_living is not None:
+            self.survivors = self.survivors * spouse_living
+            return
         self.members = self.members - self.members * dying
         if spouse_living is None:
             return
@@ -174,7 +177,9 @@ def spouse_at_year_end(living: Floats, at_death: Flags) -> Floats:
 class _InPayment:
     """The pensions in payment. Each year's new pensions stay apart until their guarantee ends."""
 
-    def __init__(self, held: Pensions, lives: Lifetimes, instalments: Sequence[float]) -> None:
+    def __init__(
+        self, held: Pensions, lives: Lifetimes, instalments: Sequence[float], bridged: bool
+    ) -> None:
         self.held, self.lives = held, lives
         offsets = np.array(instalments)[:, None]
         self.numbers = np.arange(len(offsets))[:, None]
@@ -182,7 +187,7 @@ class _InPayment:
         self.dead = lives.retired.within(offsets)
         self.spouse_dead = lives.spouse.within(offsets) if lives.spouse else None
         self.shortest, self.longest = held.guarantee.min(), held.guarantee.max()
-        self.bridge_end = held.bridge_years.max()
+        self.bridge_end = held.bridge_years.max() if bridged else 0
         self.any_at_death, self.all_at_death = held.at_death.any(), held.at_death.all()
         self.settled = _Pool(NOTHING, NOTHING, NOTHING, NOTHING)
         self.guaranteed: list[_Pool] = []
@@ -211,6 +216,8 @@ class _InPayment:
             spouse_dead = self.spouse_dead(year) if self.spouse_dead else None
         if self.any_at_death:
             for pool in (self.settled, *self.guaranteed):
+                if pool.members is NOTHING:
+                    continue
                 assumed = pool.members * self.held.survivor[year]
                 known = self.all_at_death
                 pool.reverting = (
@@ -255,6 +262,11 @@ class _InPayment:
         return np.clip(years * len(self.numbers) - self.numbers, 0.0, 1.0)
 
 
+def _any(amounts: Floats) -> bool:
+    """`any`, which reads every column even when the first settles it."""
+    return bool(amounts[0] or amounts.any())
+
+
 def run(
     held: Pensions,
     deferral: Deferral | None,
@@ -267,14 +279,15 @@ def run(
 
     Without `deferral` everyone is retired; without `exits` nobody is active.
     """
-    paying = _InPayment(held, lives, instalments)
+    bridged = bool(held.bridge.any() or (exits and exits.bridge.any()))
+    paying = _InPayment(held, lives, instalments, bridged)
     if held.in_payment.any() or held.bridge.any():
         paying.start(0, held.in_payment, held.for_life)
     deferred, surviving, index = held.deferred, np.ones(1), indexation.grown
     for year in range(len(lives.retired.dying)):
         opening = closing = NOTHING
         working = deferral if deferral and year < len(deferral.paid) else None
-        retiring = working and exits and (exits.pension[year].any() or exits.bridge[year].any())
+        retiring = working and exits and (_any(exits.pension[year]) or _any(exits.bridge[year]))
         if working and (retiring or working.starting[year].any()):
             starting = deferred * working.paid[year]
             deferred = deferred * (1 - working.starting[year])
@@ -302,6 +315,6 @@ def run(
                 closing = closing + deaths * exits.death_cash[year]
                 closing = closing + surviving * exits.termination_cash[year]
                 widowed = widowed + deaths * exits.spouse_pension[year]
-            if widowed.any():
+            if _any(widowed):
                 paying.widow(widowed / index[year + 1])
-        yield Year(opening, np.atleast_2d(pensions), closing, reached)
+        yield Year(opening, pensions if pensions.ndim == 2 else pensions[None], closing, reached)

@@ -5,6 +5,7 @@ pension apply. What remains is linear in amounts, so `run_off` works on groups b
 retired or not, and its cost does not depend on the headcount.
 """
 
+import threading
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -20,6 +21,9 @@ __all__ = ["Flows", "Groups", "Mortality", "grouped", "run_off", "run_offs"]
 
 # From a life's sex (male), its age now and its central q by year, q by [year, scenario].
 Mortality = Callable[[bool, int, Floats], Floats]
+# The year loop is many short numpy steps, and two threads in it spend their time handing the
+# interpreter to each other. One at a time leaves the others free for the long steps.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class Flows(NamedTuple):
@@ -85,13 +89,14 @@ class _Totals:
         (paid, lump_sums, payroll), closing_lag = self.sums, int(self.offset == 0)
         years = run(group.held, group.deferral, exits, lives, self.paths.indexation, [self.offset])
         working_years = len(group.deferral.paid) if group.deferral else 0
-        for year, (opening, pensions, closing, surviving) in enumerate(years):
-            paid[year] += pensions[0]
-            if year < working_years:
-                if opening is not NOTHING:
-                    lump_sums[year] += opening
-                lump_sums[year + closing_lag] += closing
-                payroll[year] += group.payroll[year] * surviving
+        with _ONE_AT_A_TIME:
+            for year, (opening, pensions, closing, surviving) in enumerate(years):
+                paid[year] += pensions[0]
+                if year < working_years:
+                    if opening is not NOTHING:
+                        lump_sums[year] += opening
+                    lump_sums[year + closing_lag] += closing
+                    payroll[year] += group.payroll[year] * surviving
 
     def flows(self) -> Flows:
         benefits, lump_sums, payroll = self.sums

@@ -10,7 +10,7 @@ from xlalm.life.stochastic.models import M7
 from xlalm.simulation import Block
 
 # Rates are worked this many at a time, so that they stay in the processor's cache.
-_CELLS_AT_ONCE = 30_000
+_CELLS_AT_ONCE = 60_000
 
 
 class Deviations:
