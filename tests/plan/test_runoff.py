@@ -55,7 +55,8 @@ def test_the_assumed_path_gives_the_valuations_flows(seed):
 def test_each_scenario_is_a_valuation_on_that_path(seed):
     plan = model_points(seed)
     # Lump-sum values stay as assumed in a run-off, and prospective service follows current pay.
-    unvalued = {"death_value": 0, "death_lump_sum": False, "death_prospective": False}
+    flat = plan.provisions.future.kind == "flat"
+    unvalued = {"death_value": 0, "death_lump_sum": False, "death_prospective": flat}
     unlimited = {"ympe": np.inf, "maximum_pension": np.inf, "termination": "deferred"}
     plan = replace(plan, provisions=replace(plan.provisions, **unvalued, **unlimited))
     groups, random = grouped(plan), np.random.default_rng(seed)

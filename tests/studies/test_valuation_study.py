@@ -211,3 +211,113 @@ def test_the_san_jose_grid_values_without_complaint(reference_data):
     assert found["warnings"] == []
     assert by_first(found["membership"], "count")["total"] == sum(p["count"] for p in census)
     assert min(values(found, "going_concern").values()) > 0
+
+
+def someone(status, age, **cells):
+    amounts = {"service": 20, "salary": 70_000} if status == "active" else {"pension": 10_000}
+    return [{"id": "1", "status": status, "sex": "M", "age": age, **amounts, **cells}]
+
+
+def liability(members, basis="going_concern", tables=None, **changes):
+    found = run_study(
+        "pension-plan", "valuation", {"members": members, **(tables or {})}, **changes
+    )
+    return values(found, basis)["1"]
+
+
+def test_a_deferred_pension_starts_at_the_unreduced_age_unless_another_is_assumed():
+    waiting = liability(someone("deferred", 62))
+    assert waiting == pytest.approx(liability(someone("pensioner", 62, guarantee=5)), rel=1e-12)
+    assert liability(someone("deferred", 62), deferred_retirement_age=65) < 0.85 * waiting
+
+
+@pytest.mark.parametrize("age", [60, 60.5, 64.5])
+def test_a_bridge_to_65_is_worth_nothing_if_everyone_retires_at_65(age):
+    late = {"rates_by_age": [{"age": 40, "retirement": 0}]}
+    with_and_without = (
+        liability(someone("active", age), tables=late, bridge_rate=r) for r in (0.005, 0)
+    )
+    assert len(set(with_and_without)) == 1
+
+
+def test_a_pension_that_is_overdue_at_the_valuation_date_is_reduced_at_the_exact_age():
+    reduced = someone("pensioner", 55.5, pension=10_000 * (1 - 0.04 * 6.5), guarantee=5)
+    found = liability(someone("deferred", 55.5), deferred_retirement_age=55)
+    assert found == pytest.approx(liability(reduced), rel=1e-12)
+
+
+def test_a_frozen_plan_has_no_normal_cost_and_must_say_so_above_the_ympe():
+    assert "above the YMPE too" in str(refusal("pension-plan", future_accrual_rate=0))
+    frozen = {"future_accrual_rate": 0, "future_accrual_rate_above": 0, "future_bridge": "no"}
+    member = someone("active", 45, salary=150_000)
+    assert liability(member, "normal_cost", **frozen) == pytest.approx(0, abs=1e-6)
+    assert liability(member, **frozen) == pytest.approx(liability(member))
+
+
+def test_the_pfad_can_leave_out_future_indexation():
+    sheet = by_first(run(pfad_base="unindexed")["balance_sheet"], "going_concern")
+    flat = sum(values(run(cpi_share=0, deferred_cpi_share=0), "going_concern").values())
+    assert sheet["pfad"] == pytest.approx(0.177 * flat)
+    assert sheet["surplus_after_pfad"] == pytest.approx(352e6 - sheet["liability"] - 0.177 * flat)
+
+
+def test_the_most_valuable_age_allows_for_the_retirement_lump_sum():
+    plain = {"cpi_share": 0, "deferred_cpi_share": 0, "survivor": 0, "guarantee": 0}
+    terms = {"unreduced_age": 65, "early_reduction": 0.055, "retirement_lump_sum": 3}
+    by_age = [
+        (1 - 0.055 * (65 - age))
+        * (alm_annuity(age, "M", 1970 + age, 0.049) + 3)
+        / 1.049 ** (age - 55)
+        for age in range(55, 66)
+    ]
+    member = someone("deferred", None, birth_date="1970-12-31")
+    found = liability(member, "solvency", **plain, **terms)
+    assert found == pytest.approx(10_000 * max(by_age), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("member", "words"),
+    [
+        (someone("beneficiary", 40), "this member at age 40"),
+        (someone("pensioner", 95), "this member at age 95"),
+        (someone("pensioner", 56), "the spouse at age 53"),
+    ],
+)
+def test_an_age_outside_the_annuity_table_is_refused_by_row(member, words):
+    rates = [{"age": age, "male": 0.02, "female": 0.02} for age in range(55, 90)]
+    tables = {"members": member, "own_mortality": [*rates, {"age": 90, "male": 1, "female": 1}]}
+    (problem,) = refusal("pension-plan", tables, purchase_mortality="own").problems
+    assert words in problem.message.en
+    assert problem.place.address.endswith("2")
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"flat_benefit": 500}, "formula is not flat"),
+        ({"earliest_age": 65, "unreduced_age": 65}, "Nobody may retire before"),
+        ({"married_at": "death"}, "going concern only"),
+    ],
+)
+def test_a_setting_that_is_not_used_is_named(changes, words):
+    (warning,) = run(**changes)["warnings"]
+    assert words in warning["warning"]
+
+
+def test_a_rate_for_every_age_cannot_stand_beside_one_for_an_age():
+    rates = [{"service": 0, "termination": 0.3}, {"service": 0, "age": 60, "termination": 0}]
+    assert "every age" in str(refusal("pension-plan", {"rates_by_service": rates}))
+
+
+@pytest.mark.parametrize("on", ["2025-12-31", "2026-01-01"])
+def test_the_first_years_payments_are_dated_by_its_last_day(on):
+    assert run(valuation_date=on)["cash_flows"][0]["ending"] == 2026
+
+
+def test_economic_capital_needs_pay_to_fund_a_flat_benefit():
+    flat = {"formula": "flat", "flat_benefit": 900, "bridge_rate": 0}
+    member = someone("active", 40, salary=None)
+    assert liability(member, "normal_cost", **flat) > 0
+    assert "contributions as a share of pay" in str(
+        refusal("pension-plan", {"members": member}, **flat)
+    )

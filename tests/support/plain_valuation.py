@@ -149,7 +149,7 @@ class PlainMember:
         return max(1 - rules.early_reduction * early, 0)
 
     def retirements(self, year, last_age, table=None):
-        """The share who retire at the start of the year, and the same after the early reduction."""
+        """The share who retire at the start of the year, then reduced, then reduced and bridged."""
         age = self.m.age + year
         birthday, since = floor(age), age % 1
 
@@ -165,8 +165,10 @@ class PlainMember:
 
         late, early = (1 - since) * at(birthday), since * (1 - at(birthday)) * at(birthday + 1)
         present = 1 - since * at(birthday)
-        reduced = late * paid(age if birthday > last_age else birthday) + early * paid(birthday + 1)
-        return (late + early) / present, reduced / present
+        overdue = late * paid(age if birthday > last_age or year == 0 else birthday)
+        ahead = early * paid(birthday + 1)
+        bridged = overdue + (ahead if birthday + 1 < self.rules.bridge_end_age else 0)
+        return (late + early) / present, (overdue + ahead) / present, bridged / present
 
     def retirement_value(self, year):
         return self.pension_value(year) + self.rules.lump_sum * self.discount(
@@ -215,7 +217,7 @@ class PlainMember:
 
     def deferred_value(self, year):
         rules, age = self.rules, self.m.age + year
-        starting, paid = self.retirements(year, self.assumed.deferred_retirement_age)
+        starting, paid, _ = self.retirements(year, self.assumed.deferred_retirement_age)
         value = paid and paid * self.retirement_value(year)
         if starting > 1 - 1e-12:
             return value
@@ -278,9 +280,8 @@ class PlainMember:
             paid_to_year = max(paid_to - 1, 0)
         else:
             pension, paid_to_year = pension + counted * self.unit(future, paid_to), paid_to
-        bridge = (m.service + counted) * self.unit(
-            rules.bridge, paid_to
-        ) + rules.bridge_share * pension
+        bridge = (m.service + counted * rules.future_bridge) * self.unit(rules.bridge, paid_to)
+        bridge += rules.bridge_share * pension
         attributed = (m.service + counted) / (m.service + time or 1)
         to_come = max(rules.normal_age - m.age - time, 0) if rules.death_prospective else 0
         on_death = pension + self.unit(future, paid_to_year) * to_come * attributed
@@ -292,11 +293,13 @@ class PlainMember:
         present, total, year = 1.0, 0.0, 0
         while present > 1e-13:
             age = m.age + year
-            retiring, paid = self.retirements(year, assumed.retirement_age, assumed.retirement)
+            retiring, paid, bridged = self.retirements(
+                year, assumed.retirement_age, assumed.retirement
+            )
             if paid:
                 pension, bridge, *_ = self.earned(year)
-                value = pension * self.retirement_value(year) + bridge * self.bridge_value(year)
-                total += present * paid * value
+                total += present * paid * pension * self.retirement_value(year)
+                total += present * bridged * bridge * self.bridge_value(year)
             present *= 1 - retiring
             pension, _, on_death, pay = self.earned(year + 1)
             alive, commuted = self.working.survival(age, 1), sum(self.commuted(year))

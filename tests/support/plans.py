@@ -85,7 +85,7 @@ def random_plan(seed, size=12, whole_ages=False, **assumed):
         earliest_age=55,
         unreduced_points=85 if coin() else np.inf,
         early_reduction=rate(0.02, 0.06),
-        bridge=Formula(FINAL, 0.006, average_years=3) if coin() else Formula(FLAT, amount=200),
+        bridge=Formula(FINAL, 0.006, 0, 100, 3) if coin() else Formula(FLAT, amount=200),
         bridge_share=rate(0, 0.2),
         lump_sum=rate(0, 3),
         indexation=increases(),
@@ -99,6 +99,7 @@ def random_plan(seed, size=12, whole_ages=False, **assumed):
         death_prospective=coin(),
         employee_rate=0.05,
         employee_rate_above=0.07,
+        future_bridge=seed % 4 != 1,
     )
     usual = {
         "discount": schedule(0.03, 0.07),

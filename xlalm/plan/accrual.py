@@ -89,7 +89,9 @@ class Careers:
         service = self.service[counted]
         attributed = service / np.maximum(self.service, 1e-9)
         to_come = np.maximum(rules.normal_age - self.age, 0.0) * rules.death_prospective
-        bridge = self.per_year(rules.bridge)[paid_to] * service
+        bridge = self.per_year(rules.bridge)[paid_to] * (
+            service if rules.future_bridge else past_service
+        )
         return Earned(past, future, bridge, unit * to_come * attributed, last_pay * attributed)
 
     def _averaged(self, years: int) -> tuple[Floats, Floats]:

@@ -47,11 +47,12 @@ def _actives(outlook: Outlook) -> list[Members]:
     retiring, paid, at_work, leaving = (numbers[0] for numbers in outlook.decrements)
     dying, earned = outlook.lifetimes.working.dying[0], outlook.careers.earned(1)
     pension = earned.past + earned.future
+    bridge = earned.bridge[0] + rules.bridge_share * pension[0]
     gone = members.changed(service=0, salary=0, recent_service=0, recent_pension=0)
     retirees = gone.changed(
         count=retiring,
         pension=pension[0] * _ratio(paid, retiring),
-        bridge=(earned.bridge[0] + rules.bridge_share * pension[0]) * _ratio(paid, retiring),
+        bridge=bridge * _ratio(outlook.bridged[0], retiring),
         left=plan.elapsed,
     )
     staying = members.changed(

@@ -100,7 +100,6 @@ class Assumptions:
 
     @cached_property
     def life_table(self) -> MortalityBasis:
-
         return limited(self.mortality, self.limiting_age)
 
     def termination_rates(self, age: Floats, male: Flags, service: Floats) -> Floats:

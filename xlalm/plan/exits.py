@@ -97,7 +97,9 @@ class Outlook:
         if self.status > DEFERRED:
             return None
         rules = self.plan.provisions
-        starting, paid = self._retirements(NO_RATES, self.plan.assumptions.deferred_retirement_age)
+        starting, paid, _ = self._retirements(
+            NO_RATES, self.plan.assumptions.deferred_retirement_age
+        )
         pension, lump_sum = self._values
         lump_sum_share = 1.0 if rules.death_lump_sum else rules.death_value
         return Deferral(
@@ -118,12 +120,25 @@ class Outlook:
         the year, and terminating.
         """
         assumed, service = self.plan.assumptions, self.careers.service[:-1]
-        retiring, paid = self._retirements(assumed.retirement, assumed.retirement_age, service)
+        retiring, paid, _ = self._retiring
         leaving = assumed.termination_rates(self.age, self.members.male, service)
         staying = (1 - retiring[:-1]) * (1 - leaving[:-1])
         present = np.cumprod(np.vstack([self.members.count, staying]), axis=0)
         at_work = present * (1 - retiring)
         return present * retiring, present * paid, at_work, at_work * leaving
+
+    @cached_property
+    def bridged(self) -> Floats:
+        """Of the numbers retiring after the early reduction, those who are owed a bridge."""
+        _, paid, bridged = self._retiring
+        return self.decrements[1] * (bridged / np.maximum(paid, 1e-300))
+
+    @cached_property
+    def _retiring(self) -> tuple[Floats, Floats, Floats]:
+        assumed = self.plan.assumptions
+        return self._retirements(
+            assumed.retirement, assumed.retirement_age, self.careers.service[:-1]
+        )
 
     @property
     def leaver_shares(self) -> tuple[float, float]:
@@ -142,7 +157,7 @@ class Outlook:
         from_pay = rules.death_pay * at_work * earned.death_pay[1:]
         return Exits(
             pension=paid * pension[:-1],
-            bridge=paid * (earned.bridge + rules.bridge_share * pension)[:-1],
+            bridge=self.bridged * (earned.bridge + rules.bridge_share * pension)[:-1],
             deferred=deferring * left,
             termination_cash=cashing * left * value,
             spouse_pension=on_death * self.deferral.spouse_pension if self.deferral else on_death,
@@ -163,11 +178,13 @@ class Outlook:
 
     def _retirements(
         self, table: AgeTable, last_age: int, service: Floats | None = None
-    ) -> tuple[Floats, Floats]:
-        """The share who retire at the start of each year, before and after the early reduction.
+    ) -> tuple[Floats, Floats, Floats]:
+        """The share who retire at the start of each year, the same after the early reduction, and
+        the part of that with a bridge.
 
         Rates belong to birthdays. Those of a birthday are shared between the starts of year on
         either side of it, the nearer taking more, so that on average they fall on the birthday.
+        They take the birthday's reduction and bridge, but none retired before the valuation date.
         """
         rules = self.plan.provisions
         rates = np.where(last_age <= AGES, 1.0, table.rates * (rules.earliest_age <= AGES))
@@ -178,14 +195,17 @@ class Outlook:
         exposed = 1 - since + since * stayed
         late = (1 - since) * (1 - stayed) / exposed
         early = since * stayed * rates.take(cells + 1) / exposed
-        if not rules.early_reduction:
-            return late + early, late + early
-        back = np.where(last > last_age, 0.0, since)
-        at_last, at_next = (
-            rules.share_paid(self.age + shift, 0.0 if service is None else service + shift)
-            for shift in (-back, 1 - since)
-        )
-        return late + early, late * at_last + early * at_next
+        retiring = late + early
+        if rules.early_reduction:
+            back = np.where(last > last_age, 0.0, since)
+            if not self.plan.elapsed:
+                back[0] = 0
+            at_last, at_next = (
+                rules.share_paid(self.age + shift, 0.0 if service is None else service + shift)
+                for shift in (-back, 1 - since)
+            )
+            late, early = late * at_last, early * at_next
+        return retiring, late + early, late + early * (last + 1 < rules.bridge_end_age)
 
     def _lifetime(
         self, age: Floats, cohort: Integers, male: Flags, years: int, retired: bool = True

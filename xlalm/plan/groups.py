@@ -17,7 +17,7 @@ from xlalm.plan.assumptions import Plan
 from xlalm.plan.engine import Deferral, Exits, Pensions
 from xlalm.plan.exits import Outlook, years_to_last_payment
 from xlalm.plan.members import ACTIVE, ASSUMED, DEFERRED, PENSIONER, Members, distinct
-from xlalm.plan.provisions import CAREER, Formula, Provisions
+from xlalm.plan.provisions import CAREER, FLAT, Formula, Provisions
 from xlalm.plan.valuation import batches
 
 
@@ -110,7 +110,7 @@ class _Totals:
 
     def __init__(self, plan: Plan, groups: np.ndarray, weights: Floats, years: int) -> None:
         rules, count = plan.provisions, int(groups.max()) + 1
-        self.formulas = (rules.past, rules.future, rules.bridge, None)
+        self.formulas = (rules.past, rules.future, rules.bridge, None, Formula(FLAT))
         self.exits = np.zeros((len(self.formulas), len(Exits._fields), years, count))
         self.credits = np.zeros((len(self.formulas), years + 1, count))
         self.payroll = np.zeros((years, count))
@@ -125,7 +125,9 @@ class _Totals:
             earned = careers.earned(np.inf)
             self.size[rows] = (earned.past + earned.future)[1]
             self.payroll[:span] += (outlook.decrements[2] * careers.pay[:-1]) @ belongs
-            for part, benefits in enumerate(_apart(earned)):
+            for part, benefits in enumerate(_apart(careers, earned)):
+                if not any(amounts.any() for amounts in benefits):
+                    continue
                 self.exits[part, :, :span] += np.array(outlook.exits(benefits)) @ belongs
             self.credits[1, : span + 1] += _credits(careers, earned) @ belongs
 
@@ -138,14 +140,25 @@ class _Totals:
         return parts, self.payroll[:, group].copy()
 
 
-def _apart(earned: Earned) -> list[Earned]:
-    """The past formula's benefits, the future formula's, the bridge, and those that follow pay."""
+def _apart(careers: Careers, earned: Earned) -> list[Earned]:
+    """The past formula's benefits, the future formula's, the bridge's, those that follow pay, and
+    the flat amounts in the last two, which follow nothing.
+    """
+    rules = careers.plan.provisions
     none = Earned(*[np.zeros_like(earned.future)] * len(earned))
+    flat_share = rules.bridge.amount / np.maximum(careers.per_year(rules.bridge), 1e-9)
+    flat = none._replace(
+        bridge=earned.bridge * np.minimum(flat_share, 1.0),
+        prospective=earned.prospective * (rules.future.kind == FLAT),
+    )
     return [
         none._replace(past=earned.past),
         none._replace(future=earned.future),
-        none._replace(bridge=earned.bridge),
-        none._replace(prospective=earned.prospective, death_pay=earned.death_pay),
+        none._replace(bridge=earned.bridge - flat.bridge),
+        none._replace(
+            prospective=earned.prospective - flat.prospective, death_pay=earned.death_pay
+        ),
+        flat,
     ]
 
 

@@ -1,6 +1,6 @@
 """What the plan promises. The form of pension is on each member's row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,6 @@ class Increases:
 
     share: float = 0.0
     on_wages: bool = False
-
     floor: float = -np.inf
     cap: float = np.inf
 
@@ -59,6 +58,7 @@ class Provisions:
     unreduced_points: age plus service at which an active member's pension is unreduced.
     bridge: per year of service, from retirement out of active service to `bridge_end_age`.
     bridge_share: a further bridge, as a share of the pension. Both are reduced like it.
+    future_bridge: whether future service earns `bridge` too.
     lump_sum: paid at retirement, as a multiple of the pension.
     termination: "deferred", "lump_sum" or "none".
     death_pay, death_pension, death_value: on death before retirement, a multiple of pay, the
@@ -92,11 +92,16 @@ class Provisions:
     death_prospective: bool = False
     employee_rate: float = 0.0
     employee_rate_above: float = 0.0
+    future_bridge: bool = True
 
     @property
     def pays_values(self) -> bool:
         """Whether a termination or a death can pay out the value of a pension."""
         return bool(self.death_value or self.death_lump_sum or self.termination == "lump_sum")
+
+    def unindexed(self) -> "Provisions":
+        """The same plan with no future increases, in payment or in deferral."""
+        return replace(self, indexation=Increases(), deferred_indexation=Increases())
 
     def share_paid(self, age: ArrayLike, service: ArrayLike = 0.0) -> Floats:
         """What is left of a pension of 1 that starts at `age`, after the early reduction."""

@@ -25,6 +25,7 @@ class Entitlements:
     """Yearly amounts before any reduction, and when they may start. An array has a value per life.
 
     The bridge is reduced and indexed like the pension, and has no guarantee or survivor's share.
+    `lump_sum` is a multiple of the pension, paid when it starts, with no mortality until then.
     """
 
     pension: Floats | float
@@ -35,6 +36,7 @@ class Entitlements:
     bridge: Floats | float = 0.0
     bridge_end_age: Floats | float = 65.0
     deferred_indexation_end_age: Floats | float = np.inf
+    lump_sum: Floats | float = 0.0
 
     def of(self, lives: Integers | Flags | slice) -> "Entitlements":
         arrays = ((field.name, getattr(self, field.name)) for field in fields(self))
@@ -138,6 +140,8 @@ def pension_and_bridge_values(members: Members, start_age: Floats) -> tuple[Floa
     paid = terms.share_paid(start) * members.deferred_growth(start)
     form = replace(members.form, start_age=start, deferred_indexation=NO_GROWTH)
     lifetime = _factors(replace(members, form=form))
+    if np.any(terms.lump_sum):
+        lifetime += terms.lump_sum * members.interest.discount(start - members.lives.age)
     temporary = np.zeros(len(start))
     bridged = (terms.bridge * paid > 0) & (start < terms.bridge_end_age)
     if bridged.any():

@@ -216,6 +216,7 @@ def _entitlements(plan: Plan, basis: SolvencyBasis, members: Members) -> transfe
         bridge * (by_annuity(plan.of(members)) | grows_in),
         rules.bridge_end_age,
         rules.deferred_indexation_end_age,
+        rules.lump_sum,
     )
 
 

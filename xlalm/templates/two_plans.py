@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from xlalm.studies.economy.variables import VARIABLES
 from xlalm.templates import Records
 
 SETTINGS = {
@@ -60,6 +61,6 @@ def rates_by_age() -> Records:
 
 def mix(equities: float, bonds: float) -> Records:
     return [
-        {"asset_class": "equities", "share": equities},
-        {"asset_class": "universe_bonds", "share": bonds},
+        {"asset_class": VARIABLES["equities"].label, "share": equities},
+        {"asset_class": VARIABLES["universe_bonds"].label, "share": bonds},
     ]

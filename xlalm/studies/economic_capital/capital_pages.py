@@ -69,18 +69,19 @@ def capital_page(inputs: Inputs, findings: Findings) -> Page:
         "confidence": percent(1 - tail),
         "amount": rounded_money(capital * findings.base),
         "capital": percent(capital, 0),
-        "error": percent(error, 0 if error > 0.02 else 1),
+        "error": number(100 * error, 0 if error > 0.02 else 1),
         "base": share_of(inputs),
         "shortfall": percent(shortfall, 0 if 0.01 < shortfall < 0.99 else 2),
-        "median": percent(median.value, 0),
+        "median": percent(abs(median.value), 0),
     }
     needed = Text(
         "To pay every benefit of the present members with {confidence} confidence, the fund needs "
-        "{amount} more today: {capital} {base}, with a standard error of {error}. Without it, the fund "
+        "{amount} more today: {capital} {base}, with a standard error of {error} points. Without it, the fund "
         "runs short in {shortfall} of scenarios.",
         "Pour verser toutes les prestations des participants actuels au niveau de confiance de "
         "{confidence}, il faut ajouter aujourd'hui {amount} à la caisse, soit {capital} {base}, avec "
-        "une erreur type de {error}. Sans cet ajout, elle est insuffisante dans {shortfall} des scénarios.",
+        "une erreur type de {error} points. Sans cet ajout, elle est insuffisante dans {shortfall} des "
+        "scénarios.",
     )
     enough = Text(
         "The fund pays every benefit of the present members with {confidence} confidence, and needs no "
@@ -92,6 +93,11 @@ def capital_page(inputs: Inputs, findings: Findings) -> Page:
         " The median final surplus is worth {median} {base}.",
         " L'excédent final médian vaut {median} {base}.",
     )
+    if median.value < 0:
+        typical = Text(
+            " The median outcome is a shortfall of {median} {base}.",
+            " Le résultat médian est une insuffisance de {median} {base}.",
+        )
     in_share = Text(", as a share ", ", en proportion ") + share_of(inputs)
     rows: list[tuple[Term, units.Unit, float | None, float | None]] = [
         (Term("capital", _CAPITAL + in_share), units.PERCENT, capital, error),
@@ -306,7 +312,7 @@ def risks_page(inputs: Inputs, findings: Findings) -> Page:
         error = math.hypot(median.error, at_risk.error)
         rows.append([term, median.value, at_risk.value, risks[-1], error])
     economic, longevity, both = risks
-    benefit = Term("diversification", same("Diversification"))
+    benefit = Term("diversification", Text("Interaction", "Effet combiné"))
     rows.insert(2, [benefit, None, None, both - economic - longevity, None])
     answer = Text(
         "From the median to the worst {tail} of scenarios, the final surplus falls by {both} {base}. "
@@ -362,5 +368,6 @@ def risks_page(inputs: Inputs, findings: Findings) -> Page:
         "Longevity risk alone is measured on the first {count} scenarios.",
         "Le risque de longévité seul est mesuré sur les {count} premiers scénarios.",
     ).format(count=number(findings.longevity_scenarios))
+    notes = [note, count] if findings.longevity_scenarios < findings.values.size else [note]
     name = Text("Capital by risk", "Capital par risque")
-    return Page("risks", name, title, answer, None, [chart], [table], [note, count])
+    return Page("risks", name, title, answer, None, [chart], [table], notes)

@@ -49,9 +49,9 @@ def contribution_page(inputs: Inputs, findings: Findings) -> Page:
     rates = {level: rate_for(break_even, level) for level in levels}
     answer = Text(
         "With no added capital, contributions of {rate} of pay cover every benefit with {goal} "
-        "confidence. The base case's {now} gives {chance}.",
+        "confidence. The base case's {now} gives {chance} confidence.",
         "Sans ajout de capital, des cotisations de {rate} des salaires couvrent toutes les prestations "
-        "au niveau de confiance de {goal}. Le taux de {now} du cas de base donne {chance}.",
+        "au niveau de confiance de {goal}. Le taux de {now} du cas de base donne une confiance de {chance}.",
     ).format(
         rate=percent(rates[goal].value, 1),
         goal=percent(goal),
@@ -193,7 +193,7 @@ def _table(key: str, title: Text, trace: Trace) -> Table:
         ),
         Column(
             "discount",
-            Text("Discount to the year's start", "Actualisation au début"),
+            Text("Discount to the year's start", "Facteur en début d'année"),
             units.PROBABILITY,
         ),
         Column(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlalm.errors import InputError, Problem
+from xlalm.plan.members import ACTIVE
 from xlalm.sheets.declarations import Form
 from xlalm.sheets.values import Inputs
 from xlalm.studies.asset_mix_inputs import ASSET_MIX, ASSET_MIX_CHECKS
@@ -21,6 +22,8 @@ from xlalm.studies.economy import (
     size_problems,
 )
 from xlalm.studies.plan import ASSETS, PLAN_CHECKS, PLAN_SECTIONS, PLAN_TABLES, plan_of
+from xlalm.studies.plan.census import SALARY, Census
+from xlalm.studies.plan.provisions import provisions_of
 from xlalm.studies.simulation_inputs import SCENARIOS
 from xlalm.text import Text, join, number, percent
 
@@ -62,6 +65,22 @@ def _has_a_base(inputs: Inputs) -> Iterator[Problem]:
             "Les résultats ne peuvent être rapportés à 0. Saisissez le montant ou changez « {base} ».",
         )
         yield inputs.problem(field, zero.format(base=fields.BASE.label))
+
+
+def _flat_plan_has_pay(inputs: Inputs) -> Iterator[Problem]:
+    """A flat formula needs no salary, but here its contributions do."""
+    if not provisions_of(inputs).future.amount:
+        return
+    table = Census(inputs)
+    unpaid = np.flatnonzero((table.status == ACTIVE) & ~(table.numbers(SALARY) > 0))
+    if unpaid.size:
+        no_pay = Text(
+            "Economic capital takes contributions as a share of pay. Enter a salary for every active "
+            "member, from this row on: one amount for all will do.",
+            "Le capital économique exprime les cotisations en part du salaire. Saisissez un salaire pour "
+            "chaque participant actif, à partir de cette ligne : un même montant pour tous suffit.",
+        )
+        yield table.rows.problem(no_pay, int(unpaid[0]), SALARY)
 
 
 def _mixes_can_be_held(inputs: Inputs) -> Iterator[Problem]:
@@ -132,6 +151,7 @@ FORM = Form(
         *ASSET_MIX_CHECKS,
         _scenarios_reach_the_tail,
         _has_a_base,
+        _flat_plan_has_pay,
         _mixes_can_be_held,
         _mortalities_can_be_used,
         _scenario_file_is_long_enough,

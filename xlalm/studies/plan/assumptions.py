@@ -36,6 +36,19 @@ ASSETS = Field(
     ),
 )
 PFAD = policy_fields.PFAD.with_default(0)
+PFAD_BASE = Field(
+    "pfad_base",
+    Choice(
+        Term("whole", Text("all benefits", "toutes les prestations")),
+        Term("unindexed", Text("without future indexation", "sans l'indexation future")),
+    ),
+    Text("The valuation's PfAD applies to", "Assiette de la PED de l'évaluation"),
+    Text(
+        "Ontario leaves out future indexation (to confirm). A projection follows its funding rules.",
+        "L'Ontario exclut l'indexation future (à confirmer). La projection suit ses règles de financement.",
+    ),
+    default="whole",
+)
 COST_METHOD = Field(
     "cost_method",
     Choice(
@@ -155,8 +168,8 @@ DEFERRED_RETIREMENT_AGE = Field(
     _AGE,
     Text("Start of deferred pensions", "Début des rentes différées"),
     Text(
-        "The age at which deferred pensions start; the normal age if blank.",
-        "L'âge auquel commencent les rentes différées; l'âge normal à défaut.",
+        "The age at which deferred pensions start; the unreduced age if blank.",
+        "L'âge auquel commencent les rentes différées; l'âge sans réduction à défaut.",
     ),
 ).optional()
 MARRIED_AT = Field(
@@ -187,7 +200,7 @@ SECTIONS = (
     Section(
         ASSUMPTIONS,
         Text("Valuation", "Évaluation"),
-        (VALUATION_DATE, ASSETS, PFAD, COST_METHOD, PAYMENT_TIMING),
+        (VALUATION_DATE, ASSETS, PFAD, PFAD_BASE, COST_METHOD, PAYMENT_TIMING),
     ),
     Section(
         ASSUMPTIONS,
@@ -214,7 +227,7 @@ SECTIONS = (
 
 
 def assumptions_of(inputs: Inputs) -> Assumptions:
-    wages, normal_age = inputs[WAGE_GROWTH], inputs[NORMAL_AGE]
+    wages, (_, unreduced_age, normal_age) = inputs[WAGE_GROWTH], retirement_ages(inputs)
     by_age = rate_tables.by_age
     return Assumptions(
         discount=inputs[DISCOUNT_RATE],
@@ -229,7 +242,7 @@ def assumptions_of(inputs: Inputs) -> Assumptions:
         select_termination=rate_tables.by_service(inputs),
         retirement=by_age(inputs, rate_tables.RETIREMENT),
         retirement_age=inputs[RETIREMENT_AGE] or round(normal_age),
-        deferred_retirement_age=inputs[DEFERRED_RETIREMENT_AGE] or round(normal_age),
+        deferred_retirement_age=inputs[DEFERRED_RETIREMENT_AGE] or round(unreduced_age),
         married=by_age(inputs, rate_tables.MARRIED, inputs[MARRIED]),
         married_at_death=inputs[MARRIED_AT] == "death",
         lump_sum_rate=inputs[LUMP_SUM_RATE],
@@ -241,19 +254,19 @@ def assumptions_of(inputs: Inputs) -> Assumptions:
 
 
 def retirements_are_allowed(inputs: Inputs) -> Iterator[Problem]:
-    earliest, _, normal = retirement_ages(inputs)
+    earliest, unreduced, normal = retirement_ages(inputs)
     early = Text(
         "{age} is below the plan's earliest age, {earliest}. Raise it, or lower that age.",
         "{age} précède l'âge minimal du régime, {earliest}. Augmentez-le ou réduisez cet âge.",
     )
     fractional = Text(
-        "The normal age is not a whole age. Enter the whole age to assume here.",
-        "L'âge normal n'est pas entier. Saisissez ici l'âge entier à supposer.",
+        "The plan's age, {age}, is not a whole age. Enter the whole age to assume here.",
+        "L'âge du régime, {age}, n'est pas entier. Saisissez ici l'âge entier à supposer.",
     )
-    for field in (RETIREMENT_AGE, DEFERRED_RETIREMENT_AGE):
+    for field, otherwise in ((RETIREMENT_AGE, normal), (DEFERRED_RETIREMENT_AGE, unreduced)):
         age = inputs[field]
-        if age is None and normal % 1:
-            yield inputs.problem(field, fractional)
+        if age is None and otherwise % 1:
+            yield inputs.problem(field, fractional.format(age=otherwise))
         elif age is not None and age < earliest:
             yield inputs.problem(field, early.format(age=age, earliest=earliest))
 

@@ -102,6 +102,16 @@ FUTURE_ACCRUAL_RATE_ABOVE = Field(
 FUTURE_FLAT_BENEFIT = Field(
     "future_flat_benefit", AMOUNT, Text("Future flat benefit", "Rente uniforme future"), _UNCHANGED
 ).optional()
+FUTURE_BRIDGE = Field(
+    "future_bridge",
+    YesNo(),
+    Text("Future service earns the bridge", "Raccordement pour le service futur"),
+    Text(
+        "With no, the bridge's rate and amount count service to the valuation date only.",
+        "Sinon, le taux et le montant du raccordement ne visent que le service à la date d'évaluation.",
+    ),
+    default="yes",
+)
 
 REVALUATION_SHARE = Field(
     "revaluation_share",

@@ -11,12 +11,15 @@ from xlalm.plan.members import ACTIVE, BENEFICIARY, DEFERRED, PENSIONER
 from xlalm.plan.provisions import CAREER, FINAL, FLAT
 from xlalm.sheets.declarations import Field
 from xlalm.sheets.values import Inputs, UnreadableError
+from xlalm.studies.annuity_inputs import MORTALITY, SURVIVOR
+from xlalm.studies.life_kinds import MALE
 from xlalm.studies.mortality_inputs import mortality_basis
 from xlalm.studies.plan import census as columns
-from xlalm.studies.plan.assumptions import LIMITING_AGE
+from xlalm.studies.plan.assumptions import LIMITING_AGE, SPOUSE_AGE_GAP
 from xlalm.studies.plan.benefit_fields import BRIDGE_RATE, FORMULA, FUTURE_FORMULA
 from xlalm.studies.plan.census import Census
-from xlalm.studies.provision_inputs import BRIDGE_END_AGE
+from xlalm.studies.plan.solvency import PURCHASE_MORTALITY, SOLVENCY, TRANSFER_MORTALITY
+from xlalm.studies.provision_inputs import BRIDGE_END_AGE, retirement_ages
 from xlalm.text import Text
 
 # The likely ages of each status, and the likely yearly amounts.
@@ -28,7 +31,8 @@ _EARLIEST_ENTRY, _WIDEST_GAP = 14, 35
 def census_is_sound(inputs: Inputs) -> Iterator[Problem]:
     """Every problem, by row. A cell that could not be read holds back only the tests that need it."""
     review = _Review(Census(inputs))
-    for test in (review.blanks, review.dates, review.amounts, review.formula, review.mortality):
+    tests = review.blanks, review.dates, review.amounts, review.formula, review.mortality
+    for test in (*tests, review.solvency):
         try:
             test()
         except UnreadableError:
@@ -215,3 +219,47 @@ class _Review:
             "prennent le taux de cet âge.",
         ).format(first=basis.first_age)
         self.flag(young & ~paid & (np.cumsum(young & ~paid) == 1), columns.AGE, borrowed, True)
+
+    def solvency(self) -> None:
+        """Each table must cover the member, and any spouse, from the first age a pension can start."""
+        inputs, table, age = self.inputs, self.table, self.age
+        if SOLVENCY.key not in inputs or not inputs[SOLVENCY]:
+            return
+        earliest, paid = retirement_ages(inputs)[0], self.status >= PENSIONER
+        start = np.where(paid, age, np.maximum(age, earliest))
+        male = np.array([sex == MALE.key for sex in table.rows.columns[columns.SEX.key]])
+        gap = age - table.ages(columns.SPOUSE_BIRTH_DATE, columns.SPOUSE_AGE)[0]
+        spouse = start - np.where(
+            np.isnan(gap), np.where(male, 1, -1) * inputs[SPOUSE_AGE_GAP], gap
+        )
+        share = np.nan_to_num(table.numbers(columns.SURVIVOR), nan=inputs[SURVIVOR])
+        reverts = (share > 0) & (self.status != BENEFICIARY)
+        purchase: Field[Any] = PURCHASE_MORTALITY if inputs[PURCHASE_MORTALITY] else MORTALITY
+        flagged = np.isin(np.arange(len(age)), [row for row, p in self.found if not p.warning])
+        bought = paid | (age >= earliest)
+        outside = Text(
+            'Solvency needs {who} at age {{age}}, and "{field}" covers ages {first} to {last}. Correct '
+            "the age or choose another table.",
+            "La solvabilité évalue {who} à {{age}} ans, et « {field} » couvre les âges {first} à {last}. "
+            "Corrigez l'âge ou choisissez une autre table.",
+        )
+        for field, rows in (
+            (purchase, bought & ~flagged),
+            (TRANSFER_MORTALITY, ~bought & ~flagged),
+        ):
+            try:
+                basis = mortality_basis(inputs, field)
+            except InputError:
+                continue
+            first, last = basis.first_age, basis.last_age
+            uncovered = (start < first) | (start >= last + 1)
+            for who, ages, wrong in (
+                (Text("this member", "ce participant"), start, uncovered),
+                (
+                    Text("the spouse", "le conjoint"),
+                    spouse,
+                    reverts & (spouse < first) & ~uncovered,
+                ),
+            ):
+                message = outside.format(who=who, field=field.label, first=first, last=last)
+                self.flag(rows & wrong, columns.AGE, message, age=ages)

@@ -60,7 +60,11 @@ SECTIONS = (
     Section(
         PLAN, Text("Contributions", "Cotisations"), (own.EMPLOYEE_RATE, own.EMPLOYEE_RATE_ABOVE)
     ),
-    Section(PLAN, Text("Future service, if it differs", "Service futur, s'il diffère"), _FUTURE),
+    Section(
+        PLAN,
+        Text("Future service, if it differs", "Service futur, s'il diffère"),
+        (*_FUTURE, own.FUTURE_BRIDGE),
+    ),
     Section(
         PLAN,
         Text("Career average plans only", "Régimes salaires de carrière seulement"),
@@ -127,6 +131,7 @@ def provisions_of(values: Values) -> Provisions:
         death_prospective=values[own.DEATH_SERVICE] == "prospective",
         employee_rate=values[own.EMPLOYEE_RATE],
         employee_rate_above=given(values[own.EMPLOYEE_RATE_ABOVE], values[own.EMPLOYEE_RATE]),
+        future_bridge=values[own.FUTURE_BRIDGE],
     )
 
 
@@ -143,6 +148,40 @@ def formulas_are_complete(values: Values) -> Iterator[Problem]:
         if terms[which] is None and (future or terms[0] != CAREER):
             needed[fields[which] if values[fields[0]] else _PAST[which]] = True
     yield from (values.problem(field, missing) for field in needed)
+
+
+def future_rates_go_together(values: Values) -> Iterator[Problem]:
+    """A blank could mean the future rate below the YMPE, or the past rate above it."""
+    _, rate, above, _ = (values[field] for field in _FUTURE)
+    is_flat, past_above = _terms(values, future=True)[0] == FLAT, values[own.ACCRUAL_RATE_ABOVE]
+    if not is_flat and above is None and None not in (rate, past_above) and rate != past_above:
+        unclear = Text(
+            "Future service has its own accrual rate. Enter its rate above the YMPE too: 0% if the plan "
+            "is frozen.",
+            "Le service futur a son propre taux d'acquisition. Saisissez aussi son taux au-delà du MGA : "
+            "0 % si le régime est gelé.",
+        )
+        yield values.problem(own.FUTURE_ACCRUAL_RATE_ABOVE, unclear)
+
+
+def provisions_are_used(values: Values) -> Iterator[Problem]:
+    past, future = (_terms(values, future)[0] for future in (False, True))
+    not_flat = Text(
+        "The formula is not flat, so this amount is not used. Clear it, or change the formula.",
+        "La formule n'est pas uniforme : ce montant ne sert pas. Effacez-le ou changez de formule.",
+    )
+    for field, kinds in ((own.FLAT_BENEFIT, (past, future)), (own.FUTURE_FLAT_BENEFIT, (future,))):
+        if values[field] and FLAT not in kinds:
+            yield values.problem(field, not_flat, warning=True)
+    earliest, _, normal = shared.retirement_ages(values)
+    never_early = Text(
+        "Nobody may retire before the normal age, so this is not used. Enter the earliest age.",
+        "Nul ne peut prendre sa retraite avant l'âge normal : cette valeur ne sert pas. Saisissez l'âge "
+        "minimal.",
+    )
+    for early in (shared.EARLY_REDUCTION, own.UNREDUCED_POINTS):
+        if earliest == normal and values.get(early.key):
+            yield values.problem(early, never_early, warning=True)
 
 
 def ympe_is_given(values: Values) -> Iterator[Problem]:
@@ -179,6 +218,8 @@ CHECKS = (
     shared.retirement_ages_agree,
     shared.floors_are_below_caps,
     formulas_are_complete,
+    future_rates_go_together,
+    provisions_are_used,
     ympe_is_given,
     revaluation_is_sound,
 )

@@ -122,7 +122,14 @@ def _points(rows: Rows, column: Field[float | None]) -> tuple[_Points, list[Prob
         "These rates are given for one sex only. Add the other's, or clear the sex to cover both.",
         "Ces taux ne visent qu'un sexe. Ajoutez ceux de l'autre, ou effacez le sexe pour viser les deux.",
     )
+    every_age = Text(
+        "A blank age means every age, and other rows give ages for this service. Enter the age.",
+        "Un âge vide vise tous les âges, et d'autres lignes en donnent pour ce service. Saisissez l'âge.",
+    )
     for by_sex in points.values():
+        for ages in by_sex.values():
+            if len(ages) > 1 and 0 in ages and rows.columns[_AGE.key][ages[0]] is None:
+                problems[ages[0]] = rows.problem(every_age, ages[0], _ANY_AGE)
         if len(by_sex) == 1:
             index = min(row for ages in by_sex.values() for row in ages.values())
             problems[index] = rows.problem(one_sex, index, column)

@@ -24,7 +24,7 @@ from xlalm.studies.annuity_inputs import MORTALITY
 from xlalm.studies.commuted_rate_inputs import BASIS, ROUNDING, SPREAD
 from xlalm.studies.mortality_inputs import mortality_basis, mortality_is_complete
 from xlalm.studies.mortality_kinds import DEFAULT_MORTALITY, MortalityChoice
-from xlalm.studies.plan.assumptions import ASSUMPTIONS, LIMITING_AGE, VALUATION_DATE
+from xlalm.studies.plan.assumptions import ASSUMPTIONS, LIMITING_AGE, MARRIED_AT, VALUATION_DATE
 from xlalm.studies.plan.provisions import given
 from xlalm.studies.provision_inputs import CPI_SHARE, DEFERRED_CPI_SHARE
 from xlalm.text import Text
@@ -294,4 +294,15 @@ def mortality_bases_are_complete(inputs: Inputs) -> Iterator[Problem]:
     return mortality_is_complete(inputs, tuple(fields))
 
 
-SOLVENCY_CHECKS = (solvency_rates_are_complete,)
+def spouses_are_counted_alike(inputs: Inputs) -> Iterator[Problem]:
+    if inputs[SOLVENCY] and inputs[MARRIED_AT] == "death":
+        differs = Text(
+            "This serves the going concern only. Solvency takes the proportion married at retirement, or "
+            "today for a pensioner, and the spouse must then outlive the member.",
+            "Ce choix ne vaut qu'en capitalisation. La solvabilité établit la présence du conjoint à la "
+            "retraite, ou aujourd'hui pour un retraité, et le conjoint doit ensuite lui survivre.",
+        )
+        yield inputs.problem(MARRIED_AT, differs, warning=True)
+
+
+SOLVENCY_CHECKS = (solvency_rates_are_complete, spouses_are_counted_alike)

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from xlalm.arrays import Floats
 from xlalm.sheets import units
 from xlalm.sheets.charts import GREY, ORANGE, Axis, Chart, Series
 from xlalm.sheets.kinds import Term
@@ -48,9 +49,9 @@ def _answer(results: Results) -> Text:
         funded=percent(funded, 1),
         liability=rounded_money(results.liability),
     )
-    if results.pfad:
+    if provision := results.provisions[0]:
         loaded = Text(", or {ratio} with the PfAD", ", ou {ratio} avec la PED")
-        answer += loaded.format(ratio=percent(funded / (1 + results.pfad), 1))
+        answer += loaded.format(ratio=percent(results.assets / (results.liability + provision), 1))
     if solvent is not None:
         ratio = Text(". The solvency ratio is {ratio}", ". Le ratio de solvabilité est de {ratio}")
         answer += ratio.format(ratio=percent(solvent, 1))
@@ -116,52 +117,52 @@ def _chart(results: Results) -> Chart:
     for index, (status, colour) in enumerate(
         zip(words.STATUSES, words.STATUS_COLOURS, strict=True)
     ):
-        series.append(
-            Series(status.label, [0.0, *(b[index] / scale for b in bases)], "bar", colour)
-        )
-    pfad = [0.0, results.pfad * results.liability / scale, *nothing[1:]]
-    series.append(Series(Text("PfAD", "PED"), pfad, "bar", ORANGE))
+        if bases[0][index]:
+            amounts = [0.0, *(b[index] / scale for b in bases)]
+            series.append(Series(status.label, amounts, "bar", colour))
+    if provision := results.provisions[0]:
+        pfad = [0.0, provision / scale, *nothing[1:]]
+        series.append(Series(Text("PfAD", "PED"), pfad, "bar", ORANGE))
     title = Text("Assets beside each liability", "L'actif en regard de chaque passif")
     return Chart("balance", title, Axis(Text("Measure", "Mesure")), axis, names, series)
 
 
 def _balance_sheet(results: Results) -> Table:
-    def column(by_status: list[float], expenses: float | None, pfad: float | None) -> list[Value]:
+    def column(values: Floats, expenses: float | None, provision: float | None) -> list[Value]:
+        by_status = results.by_status(values).tolist()
         liability, net = sum(by_status), results.assets - (expenses or 0.0)
-        provision = None if pfad is None else pfad * liability
-        target = liability + (provision or 0.0)
-        ratios = share(net, liability), None if pfad is None else share(net, target)
-        amounts = [results.assets, expenses and -expenses, *by_status, liability, provision]
-        return [*amounts, net - target, *(Figure(ratio, units.PERCENT) for ratio in ratios)]
+        amounts = [results.assets, expenses and -expenses, *by_status, liability, net - liability]
+        loaded: list[Value] = [None] * 3
+        if provision is not None:
+            target = liability + provision
+            loaded = [provision, net - target, Figure(share(net, target), units.PERCENT)]
+        return [*amounts, Figure(share(net, liability), units.PERCENT), *loaded]
 
+    owed = Text("Liability: ", "Passif : ")
     items = [
         _ASSETS,
-        Term("expenses", Text("Wind-up expenses", "Frais de terminaison")),
-        *words.STATUSES,
+        Term("expenses", Text("Less wind-up expenses", "Moins les frais de terminaison")),
+        *(Term(status.key, owed + status.label) for status in words.STATUSES),
         Term("liability", Text("Total liability", "Passif total")),
-        _PFAD,
         Term("surplus", Text("Surplus or deficit", "Excédent ou déficit")),
         Term("ratio", Text("Assets over the liability", "Actif sur le passif")),
+        _PFAD,
+        Term(
+            "surplus_after_pfad",
+            Text("Surplus or deficit after the PfAD", "Excédent ou déficit après la PED"),
+        ),
         Term(
             "ratio_with_pfad",
             Text("Assets over the liability and PfAD", "Actif sur le passif et la PED"),
         ),
     ]
     columns = [_ITEM, GOING_CONCERN]
-    cells = [
-        column(results.by_status(results.going_concern.liability).tolist(), None, results.pfad)
-    ]
+    cells = [column(results.going_concern.liability, None, results.provisions[0] or None)]
     if solvency := results.solvency:
         columns.append(SOLVENCY)
-        cells.append(
-            column(results.by_status(solvency.values).tolist(), solvency.basis.expenses, None)
-        )
-    note = Text(
-        "The surplus is after the PfAD on the going-concern basis, and after expenses on solvency.",
-        "L'excédent est net de la PED en capitalisation, et net des frais en solvabilité.",
-    )
-    rows = list(zip(items, *cells, strict=True))
-    return Table("balance_sheet", Text("Balance sheets", "Bilans"), columns, rows, note)
+        cells.append(column(solvency.values, solvency.basis.expenses, None))
+    rows = [row for row in zip(items, *cells, strict=True) if set(row[1:]) != {None}]
+    return Table("balance_sheet", Text("Balance sheets", "Bilans"), columns, rows)
 
 
 def _normal_cost(results: Results) -> Table:
@@ -174,7 +175,7 @@ def _normal_cost(results: Results) -> Table:
         (Term("employer", Text("Paid by the employer", "Part de l'employeur")), cost - employees),
         (
             Term("pfad", Text("PfAD on the normal cost", "PED sur la cotisation d'exercice")),
-            cost * results.pfad,
+            results.provisions[1],
         ),
     )
     columns = [
@@ -184,7 +185,7 @@ def _normal_cost(results: Results) -> Table:
     ]
     note = Text(
         "Valued at the start of the year. The payroll leaves out members assumed to retire at once.",
-        "Évaluée au début de l'année. La masse salariale exclut les retraites supposées immédiates.",
+        "Évalué au début de l'année. La masse salariale exclut les retraites supposées immédiates.",
     )
     rows = [(item, amount, share(amount, payroll)) for item, amount in amounts]
     return Table(

@@ -16,7 +16,7 @@ from xlalm.sheets.kinds import Words
 from xlalm.sheets.values import Inputs
 from xlalm.simulation import require_memory
 from xlalm.studies import plan as shared
-from xlalm.studies.plan.assumptions import ASSUMPTIONS
+from xlalm.studies.plan.assumptions import ASSUMPTIONS, PFAD_BASE
 from xlalm.studies.plan.census import ID
 from xlalm.text import Text
 
@@ -67,13 +67,16 @@ class Solvency:
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """`cases` hold the liability and the normal cost at −1%, +1% and with longer lives."""
+    """`cases` hold the liability and the normal cost at −1%, +1% and with longer lives.
+
+    `provisions` are the PfAD in money, on the liability and on the normal cost.
+    """
 
     plan: Plan
     ids: list[str]
     traced: int
     assets: float
-    pfad: float
+    provisions: tuple[float, float]
     going_concern: Valuation
     cases: tuple[tuple[float, float], ...]
     solvency: Solvency | None
@@ -96,12 +99,14 @@ def calculate(inputs: Inputs) -> Results:
     plan, basis = shared.plan_of(inputs), shared.solvency_of(inputs)
     valued = value(plan)
     longer_lives = value(plan.assuming(mortality=a_year_younger(plan.assumptions.mortality)))
+    unindexed = replace(plan, provisions=plan.provisions.unindexed())
+    liability, cost = _totals(value(unindexed) if inputs[PFAD_BASE] == "unindexed" else valued)
     return Results(
         plan,
         ids,
         ids.index(traced) if traced is not None and traced in ids else 0,
         inputs[shared.ASSETS],
-        inputs[shared.PFAD],
+        (inputs[shared.PFAD] * liability, inputs[shared.PFAD] * cost),
         valued,
         (_at_rate(plan, valued, -SHIFT), _at_rate(plan, valued, SHIFT), _totals(longer_lives)),
         _solvency(plan, basis) if basis else None,

@@ -60,9 +60,7 @@ def values_page(results: Results) -> Page:
     chart = Chart(
         "concentration",
         Text("Where the liability lies", "La concentration du passif"),
-        Axis(
-            Text("Tenths of the members, largest first", "Dixièmes des participants, du plus élevé")
-        ),
+        Axis(Text("Tenths of the members, largest first", "Déciles, par valeur décroissante")),
         Axis(Text("Share of the liability", "Part du passif"), units.WHOLE_PERCENT),
         list(range(1, 11)),
         [Series(GOING_CONCERN.label, tenths, "bar", NAVY, in_legend=False)],
@@ -225,11 +223,23 @@ def trace_page(results: Results, traces: list[Trace]) -> Page:
         ],
     )
     answer = Text(
-        "Member {id} ({status}, aged {age}) has a going-concern liability of {liability}. To trace "
-        "another, enter the ID on the Assumptions sheet.",
-        "Le participant {id} ({status}, {age} ans) a un passif de capitalisation de {liability}. Pour en "
-        "détailler un autre, saisissez son matricule dans la feuille Hypothèses.",
-    ).format(
+        "Member {id} ({status}, aged {age}) has a going-concern liability of {liability}.",
+        "Le participant {id} ({status}, {age} ans) a un passif de capitalisation de {liability}.",
+    )
+    if members.count[row] != 1:
+        answer = Text(
+            "The {count} members of row {id} ({status}, aged {age}) have a going-concern liability of "
+            "{liability}. Payments are for all of them; the salary and the pension are one person's.",
+            "Les {count} participants de la ligne {id} ({status}, {age} ans) ont un passif de "
+            "capitalisation de {liability}. Les versements les visent tous; le salaire et la rente sont "
+            "ceux d'une personne.",
+        )
+    answer += Text(
+        " To trace another, enter the ID on the Assumptions sheet.",
+        " Pour un autre détail, saisissez le matricule dans la feuille Hypothèses.",
+    )
+    answer = answer.format(
+        count=number(members.count[row], 1 if members.count[row] % 1 else 0),
         id=results.ids[row],
         status=STATUS_TERMS[members.status[row]].label,
         age=number(members.age[row], 1),

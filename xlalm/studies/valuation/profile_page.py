@@ -45,8 +45,8 @@ def profile_page(members: Members) -> Page:
     )
     total = float(members.count.sum())
     answer = Text(
-        "Members: {total}, of whom {active} are active and {paid} receive a pension.",
-        "Participants : {total}, dont {active} sont actifs et {paid} reçoivent une rente.",
+        "The plan has {total} members, of whom {active} are active and {paid} receive a pension.",
+        "Le régime compte {total} participants, dont {active} sont actifs et {paid} reçoivent une rente.",
     ).format(
         total=number(total),
         active=percent(float(members.count @ active) / (total or 1), 0),
@@ -121,7 +121,10 @@ def _grids(actives: Members, ages: Integers) -> list[Table]:
             "Active members by age and years of service",
             "Actifs selon l'âge et les années de service",
         ),
-        Text("Their average salaries", "Leurs salaires moyens"),
+        Text(
+            "Average salaries by age and years of service",
+            "Salaires moyens selon l'âge et les années de service",
+        ),
     )
     return [
         Table("age_service", titles[0], columns(units.COUNT), counts, has_total=True),

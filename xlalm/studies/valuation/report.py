@@ -108,7 +108,6 @@ def _value_checks(results: Results, traces: list[member_pages.Trace]) -> Iterato
 
 
 def _facts(results: Results) -> Iterator[tuple[Text, Value]]:
-    yield Text("Rows of members", "Lignes de participants"), len(results.ids)
     sources = join(results.plan.assumptions.mortality.sources)
     yield Text("Going-concern mortality", "Mortalité de capitalisation"), sources
     if results.solvency:

@@ -1,6 +1,6 @@
 """The sensitivities, and the expected payments behind them."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -61,17 +61,21 @@ def sensitivity_page(results: Results) -> Page:
         columns += [column, Column(f"{column.key}_change", _CHANGE, units.PERCENT)]
         cells += [values, (None, *changes[column][1:])]
     note = Text(
-        "A year younger: every member and spouse takes the mortality of a year younger. Solvency keeps "
-        "each member's starting ages, and its duration and convexity come from the two changes of 1%.",
-        "Un an plus jeunes : chaque participant et conjoint prend la mortalité de l'âge précédent. La "
-        "solvabilité garde les âges de début de chacun; sa duration et sa convexité découlent des deux "
-        "variations de 1 %.",
+        "A year younger: every member and spouse takes the mortality of a year younger.",
+        "Un an plus jeunes : chaque participant et conjoint prend la mortalité de l'âge précédent.",
     )
+    if results.solvency:
+        note += Text(
+            " Solvency keeps each member's starting ages, and its duration and convexity come from the "
+            "two changes of 1%.",
+            " La solvabilité garde les âges de début de chacun; sa duration et sa convexité découlent des "
+            "deux variations de 1 %.",
+        )
     title = Text("Interest and longevity", "Taux d'intérêt et longévité")
     answer = Text(
-        "A discount rate 1% lower changes the going-concern liability by {down}, and a year of "
+        "A discount rate 1% lower raises the going-concern liability by {down}, and a year of "
         "longevity by {older}. Its duration is {duration} years.",
-        "Un taux d'actualisation réduit de 1 % fait varier le passif de capitalisation de {down}, et un "
+        "Un taux d'actualisation réduit de 1 % augmente le passif de capitalisation de {down}, et un "
         "an de longévité, de {older}. Sa duration est de {duration} ans.",
     ).format(
         down=percent(changes[GOING_CONCERN][1], 1),
@@ -124,7 +128,7 @@ def cash_flow_page(results: Results, on: date) -> Page:
     discount = results.plan.assumptions.discount.discount(valued.accrued.times)
     present = (valued.accrued.amounts.sum(axis=0) * discount).sum(axis=1)
     years = np.arange(np.flatnonzero(benefits + accruing).max(initial=0) + 1)
-    ending = on.year + 1 + years
+    ending = (on - timedelta(days=1)).year + 1 + years
     columns = [
         words.YEAR,
         Column("ending", Text("Year ending in", "Année terminée en"), units.YEAR),
@@ -146,9 +150,8 @@ def cash_flow_page(results: Results, on: date) -> Page:
     peak, shown = int(benefits.argmax()), slice(min(len(years), 70))
     axis, scale = words.money_axis(benefits[peak])
     parts = zip(words.STATUSES, by_status, words.STATUS_COLOURS, strict=True)
-    series = [Series(s.label, flows[shown] / scale, "bar", colour) for s, flows, colour in parts][
-        ::-1
-    ]
+    series = [Series(s.label, f[shown] / scale, "bar", colour) for s, f, colour in parts]
+    series = [one for one in series[::-1] if any(one.values)] or series
     title = Text(
         "Expected payments of accrued benefits", "Versements prévus des prestations acquises"
     )
