@@ -1,6 +1,5 @@
 """Send blocks of scenarios to a Dask cluster. The figures are the same as from threads."""
 
-import operator
 import pickle
 import warnings
 from collections.abc import Callable, Iterator
@@ -10,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from xlalm.errors import refuse
-from xlalm.simulation import Result, Runner
+from xlalm.simulation import Result, Runner, single_threaded_matrices
 from xlalm.version import VERSION
 
 CONNECT_SECONDS = 15.0
@@ -31,8 +30,14 @@ class _Cluster(Executor):
                 # A task, unlike scattered data, can be made again if the workers that hold it are lost.
                 self._sent = self._client.submit(pickle.loads, pickle.dumps(work), pure=False)
             self._work = work
-        future: Future[Result] = self._blocks.submit(operator.call, self._sent, *block)
+        future: Future[Result] = self._blocks.submit(_run_block, self._sent, *block)
         return future
+
+
+def _run_block(work: Callable[..., Result], *block: Any) -> Result:
+    # Not undone: the worker may be in the middle of another block.
+    single_threaded_matrices()
+    return work(*block)
 
 
 @contextmanager

@@ -10,11 +10,12 @@ import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from xlalm.arrays import Floats
 from xlalm.errors import refuse
@@ -55,6 +56,15 @@ def blocks(scenarios: int, seed: int) -> list[Block]:
     return [Block(seed, i, min(BLOCK_SIZE, scenarios - start)) for i, start in enumerate(starts)]
 
 
+def single_threaded_matrices() -> AbstractContextManager[object]:
+    """A matrix product split over threads rounds differently, and blocks fill the cores anyway.
+
+    Takes effect at once; as a context, it is undone on leaving.
+    """
+    limit: AbstractContextManager[object] = threadpool_limits(1, "blas")
+    return limit
+
+
 @dataclass(frozen=True)
 class Runner:
     """Where blocks run (threads, unless an executor is given), and who hears of the progress."""
@@ -72,7 +82,7 @@ class Runner:
         """
         waiting = deque(blocks(scenarios, seed))
         running: deque[tuple[Block, Future[Result]]] = deque()
-        with ExitStack() as stack:
+        with single_threaded_matrices(), ExitStack() as stack:
             executor = self.executor or stack.enter_context(ThreadPoolExecutor(self.workers))
             stack.callback(lambda: [future.cancel() for _, future in running])
             while waiting or running:
