@@ -37,6 +37,7 @@ _PLAN = {
     "accrual_rate": 0.02,
     "average_years": 5,
     "unreduced_age": 60,
+    "deferred_retirement_age": 65,
     "earliest_age": 55,
     "early_reduction": 0.04,
     "survivor": 0.6,
