@@ -11,8 +11,11 @@ from typing import Any
 from xlalm.errors import column_number, refuse
 from xlalm.sheets.blocks import NAME_PREFIX
 from xlalm.sheets.book import Book, Sheet
+from xlalm.sheets.cells import is_error_text
 
 _REFERENCE = re.compile(r"='?(.+?)'?!\$([A-Z]+)\$(\d+)(?::\$([A-Z]+)\$(\d+))?")
+# One reply from Excel for Mac holds only so much text.
+_MOST_TEXTS = 200_000
 
 
 @dataclass
@@ -101,8 +104,34 @@ def com_uses_1904(workbook: Any) -> bool:
     return bool(workbook.Worksheets(1).Evaluate("YEAR(1)") == 1904)
 
 
+def read_values(area: Any) -> list[list[object]]:
+    """A range's values by row. An error is its text, and never looks like a blank."""
+    on_windows = is_windows(area.sheet.book)
+    # On a Mac, xlwings' err_to_str fails on several rows, and knows only the English errors.
+    rows: list[list[object]] = area.options(ndim=2, err_to_str=on_windows).value
+    if on_windows:
+        return rows
+    step = max(_MOST_TEXTS // len(rows[0]), 1)
+    for top in range(0, len(rows), step):
+        part = rows[top : top + step]
+        texts = as_rows(area[top : top + len(part), :].api.string_value.get(), len(part))
+        for values, shown in zip(part, texts, strict=True):
+            values[:] = [
+                text if value is None and is_error_text(text) else value
+                for value, text in zip(values, shown, strict=True)
+            ]
+    return rows
+
+
+def as_rows(reply: Any, height: int) -> list[list[object]]:
+    """Excel gives one cell bare, and on a Mac may give one row or column as a flat list."""
+    if not isinstance(reply, list | tuple):
+        return [[reply]]
+    if isinstance(reply[0], list | tuple):
+        return [list(row) for row in reply]
+    return [list(reply)] if height == 1 else [[cell] for cell in reply]
+
+
 def _rows(sheet: Any, most: int | None) -> list[list[object]]:
     last = sheet.used_range.last_cell
-    cells = sheet.range((1, 1), (min(last.row, most or last.row), last.column))
-    rows: list[list[object]] = cells.options(ndim=2, err_to_str=True).value
-    return rows
+    return read_values(sheet.range((1, 1), (min(last.row, most or last.row), last.column)))

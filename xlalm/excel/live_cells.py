@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from xlalm.errors import refuse
-from xlalm.excel.live_book import is_structure_locked, is_windows
+from xlalm.excel.live_book import as_rows, is_structure_locked, is_windows, read_values
 from xlalm.sheets.blocks import FONT, ROW_PIXELS, Block, LinkedFormula, Origins, SheetLayout, Style
 from xlalm.sheets.measure import MEASURED_ROWS, row_points
 
@@ -41,8 +41,7 @@ def block_cells(block: Block, origins: Origins, sheet: str, height: int, width: 
 def read_cells(sheet: Any, top: int, height: int, width: int, left: int = 0) -> Cells:
     """Values and formulas, in a form that `write_cells` puts back."""
     area = cells_range(sheet, top, height, width, left)
-    values, formulas = area.options(ndim=2, err_to_str=True).value, area.formula
-    formulas = [[formulas]] if isinstance(formulas, str) else formulas
+    values, formulas = read_values(area), as_rows(area.formula, height)
     return [
         [
             LiveFormula(formula) if str(formula).startswith("=") and formula != value else value

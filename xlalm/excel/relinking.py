@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from xlalm.errors import InputError, Place, Problem, refuse
-from xlalm.excel.live_book import is_windows
+from xlalm.excel.live_book import is_windows, read_values
 from xlalm.excel.live_cells import cells_range, runs
 from xlalm.text import Text
 
@@ -63,7 +63,7 @@ def _relink_sheet(sheet: Any, problems: list[Problem]) -> int:
     area = cells_range(sheet, 0, last.row, last.column)
     formulas = getattr(area, kind)
     rows = [[formulas]] if isinstance(formulas, str) else formulas
-    values = area.options(ndim=2, err_to_str=True).value
+    values = read_values(area)
     for column, cells in enumerate(zip(*rows, strict=True)):
         # Text that looks like a formula is its own value.
         new = [relinked(c) if c != values[row][column] else None for row, c in enumerate(cells)]

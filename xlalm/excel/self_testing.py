@@ -10,7 +10,7 @@ from typing import Any
 from xlalm import pipeline, publishing
 from xlalm.excel.caller import Caller
 from xlalm.excel.examples import FIRST_COLUMN, Example, examples
-from xlalm.excel.live_book import is_windows, open_beside, read_live, result_areas
+from xlalm.excel.live_book import is_windows, open_beside, read_live, read_values, result_areas
 from xlalm.excel.live_cells import add_sheet, cells_range, write_cells
 from xlalm.excel.running import run_in_place
 from xlalm.sheets import blocks as styles
@@ -109,7 +109,7 @@ class _Run:
             for block in (block for block in layout.blocks if block.header_rows):
                 area = areas[block.name]
                 cells = cells_range(self.book.sheets[area.sheet], area.top, area.height, area.width)
-                _compare(block.name, cells.options(ndim=2, err_to_str=True).value, block.rows)
+                _compare(block.name, read_values(cells), block.rows)
 
     def stretched(self) -> None:
         """The chart by year must reach the last row of its data."""
@@ -151,14 +151,14 @@ def _function(sheet: Any, example: Example) -> None:
     # An array formula works in an Excel that cannot spill, too.
     area.formula_array = example.formula
     sheet.book.app.calculate()
-    _compare(example.formula, area.options(ndim=2, err_to_str=True).value, example.result)
+    _compare(example.formula, read_values(area), example.result)
 
 
 def _error_and_reason(sheet: Any) -> None:
     sheet.range("A1").formula = "=ALM_PV(100,1,4)"
     sheet.range("A2").formula = "=ALM_WHY(A1)"
     sheet.book.app.calculate()
-    error, reason = sheet.range("A1:A2").options(err_to_str=True).value
+    (error,), (reason,) = read_values(sheet.range("A1:A2"))
     if error != "#VALUE!" or not str(reason).startswith("interest"):
         raise _MismatchError(f"{error!r}, {reason!r}")
 

@@ -64,11 +64,16 @@ def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
+def is_error_text(cell: object) -> bool:
+    """Whether these are the words of an error, in English or French Excel or in LibreOffice."""
+    return isinstance(cell, str) and bool(_ERROR_TEXT.fullmatch(cell.strip()))
+
+
 def require_value(cell: object) -> None:
     """Refuse an error, in any of the forms that one arrives in."""
     error = None
     if isinstance(cell, str):
-        error = cell if _ERROR_TEXT.fullmatch(cell.strip()) else None
+        error = cell if is_error_text(cell) else None
     elif isinstance(cell, int | float):
         if 2000 <= cell - _COM_ERROR_BASE < 2100:
             error = _ERROR_NAMES.get(int(cell - _COM_ERROR_BASE), "#ERROR!")
