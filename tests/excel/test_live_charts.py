@@ -1,12 +1,14 @@
 """What the add-in asks of Excel's charts. The model has none, so the calls are recorded."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 from unittest import mock
 
 import pytest
 import xlwings
 from xlwings import main
 
+from tests.support.appscript_stub import mac_book
 from tests.support.excel import Excel
 from xlalm import pipeline
 from xlalm.excel import buttons, live_charts
@@ -37,10 +39,10 @@ class Chart:
         return self.series[-1]
 
     def set_source_data(self, source, plot_by):
-        self.source = source.address
+        self.source = source.api.address.split(",")
         self.series = [
             mock.create_autospec(main.ChartSeries, instance=True, spec_set=True, api=mock.Mock())
-            for _ in source.address.split(",")
+            for _ in self.source
         ]
 
     def delete(self):
@@ -135,12 +137,16 @@ def test_failed_drawing_keeps_the_old_chart_and_names_it(run, charts, monkeypatc
     assert charts["Outlook"] == before
 
 
-def test_mac_draws_through_members_that_xlwings_has(run, charts, monkeypatch):
-    monkeypatch.setattr(live_charts, "is_windows", lambda book: False)
+def test_mac_draws_every_series_through_members_that_xlwings_has(run, charts):
+    book = mac_book([[""]])
+    book.app.api.union = lambda range1, range2: SimpleNamespace(
+        address=f"{range1.address},{range2.address}"
+    )
     for sheet in charts.values():
         sheet.clear()
-    assert update(run) == []
-    assert named(charts).source.split(",")[0] == run[0].block(FAN)[2:, 1].address
+    assert live_charts.update_charts(book, run[1], "en") == []
+    data = run[0].block(FAN)
+    assert named(charts).source == [data[2:, n].address for n in range(1, len(data.columns))]
     assert named(charts).title == fan_of(run).drawing.chart.title.en
 
 

@@ -40,13 +40,11 @@ class _Charts:
     origins: Origins
     language: Language
 
-    def _cells(self, live: LiveChart, *columns: int, first: int = FIRST_POINT) -> Any:
-        """Columns of a chart's data, from the row `first` down."""
+    def _cells(self, live: LiveChart, column: int, first: int = FIRST_POINT) -> Any:
+        """A column of a chart's data, from the row `first` down."""
         sheet, height = self.origins[live.data.name][0], len(live.data.rows) - first
-        links = (Link(live.data.name, first, column, height) for column in columns)
-        return self.book.sheets[sheet].range(
-            ",".join(k.address(self.origins, sheet) for k in links)
-        )
+        link = Link(live.data.name, first, column, height)
+        return self.book.sheets[sheet].range(link.address(self.origins, sheet))
 
 
 class ComCharts(_Charts):
@@ -122,7 +120,11 @@ class PortableCharts(_Charts):
         if chart.x_axis.logarithmic or chart.y_axis.logarithmic:
             raise ValueError("xlwings cannot make an axis logarithmic.")
         columns = [data_columns(chart, index) for index in range(len(chart.series))]
-        new.set_source_data(self._cells(live, *(y for _, y in columns), first=NAME_ROW), "columns")
+        source, *others = (self._cells(live, y, first=NAME_ROW) for _, y in columns)
+        # xlwings cuts an address of several areas down to its first cell, so Excel joins them.
+        for other in others:
+            source.impl.xl = self.book.app.api.union(range1=source.api, range2=other.api)
+        new.set_source_data(source, "columns")
         new.chart_type = _type(chart, chart.series[0])
         parts = zip(new.series, chart.series, columns, colours(chart), strict=True)
         for drawn, series, (x, _), colour in parts:
