@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec
 
-import xlwings as xw
-
 from xlalm.errors import InputError
+from xlalm.excel.engine import xw
 from xlalm.simulation import Runner
 from xlalm.text import Language, Text, join, number
 

@@ -1,6 +1,6 @@
 """The process behind the cell functions, which the add-in starts once for each Excel."""
 
-import xlwings as xw
+from xlalm.excel.engine import xw
 
 
 def serve(class_id: str) -> None:

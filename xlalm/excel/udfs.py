@@ -5,10 +5,9 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-import xlwings as xw
-
 from xlalm.errors import speaking
 from xlalm.excel.caller import addin_language
+from xlalm.excel.engine import xw
 from xlalm.excel.live_book import com_uses_1904
 from xlalm.functions.registry import DIALECT, OPTIONS_HELP, CellFunction, all_functions
 from xlalm.sheets.cells import Dialect

@@ -39,7 +39,9 @@ def build(language: Language, interpreter: Path) -> bytes:
 
 
 def xlwings_file(name: str) -> bytes:
-    return resources.files("xlwings").joinpath(name).read_bytes()
+    from xlalm.excel.engine import xw
+
+    return resources.files(xw).joinpath(name).read_bytes()
 
 
 def _lines(code: str) -> str:
