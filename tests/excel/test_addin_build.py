@@ -1,7 +1,10 @@
 """The built add-in, read back by tools that did not write it."""
 
+import io
 import re
 from pathlib import Path
+from xml.etree import ElementTree
+from zipfile import ZipFile
 
 import pytest
 import pyvbaanalysis
@@ -60,6 +63,16 @@ def test_ribbon_offers_every_template_table_and_study():
     identifiers = [element.get("id") for element in built()[2].iterfind(".//*[@id]")]
     assert len(set(identifiers)) == len(identifiers)
     assert "Vérifier les données" in {button["label"] for button in ribbon_buttons("fr")}
+
+
+def test_ribbon_is_announced_by_the_relationship_of_its_namespace():
+    office = "http://schemas.microsoft.com/office"
+    package = ZipFile(io.BytesIO(built()[0]))
+    relationships = ElementTree.fromstring(package.read("_rels/.rels"))
+    (ribbon,) = (r.attrib for r in relationships if r.get("Type").endswith("/extensibility"))
+    assert ribbon["Type"] == f"{office}/2006/relationships/ui/extensibility"
+    root = ElementTree.fromstring(package.read(ribbon["Target"]))
+    assert root.tag == f"{{{office}/2006/01/customui}}customUI"
 
 
 def test_build_is_reproducible():

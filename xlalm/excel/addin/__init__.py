@@ -6,7 +6,7 @@ import zipfile
 from importlib import resources
 from pathlib import Path
 
-from xlalm.excel.addin.launcher import launcher_module
+from xlalm.excel.addin.launcher import PatchError, launcher_module
 from xlalm.excel.addin.ribbon import RIBBON_MODULE, callbacks_module, ribbon_xml
 from xlalm.excel.addin.vba import source
 from xlalm.excel.addin.wrappers import help_module, wrappers_module
@@ -14,6 +14,7 @@ from xlalm.functions.registry import all_functions
 from xlalm.text import Language
 
 _RIBBON_PART = "customUI/customUI.xml"
+_RELATIONSHIP = b"http://schemas.microsoft.com/office/%d/relationships/ui/extensibility"
 
 
 def build(language: Language, interpreter: Path) -> bytes:
@@ -52,9 +53,14 @@ def _lines(code: str) -> str:
 def _with_ribbon(draft: Path, ribbon: bytes) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(draft) as old, zipfile.ZipFile(content, "w") as new:
-        old.getinfo(_RIBBON_PART)
+        relationships = old.read("_rels/.rels")
+        if _RIBBON_PART not in old.namelist() or _RELATIONSHIP % 2007 not in relationships:
+            raise PatchError(_RIBBON_PART)
+        # xlwings' file announces Office 2010's ribbon, but the XML is in the 2006 namespace.
+        relationships = relationships.replace(_RELATIONSHIP % 2007, _RELATIONSHIP % 2006)
+        changed = {_RIBBON_PART: ribbon, "_rels/.rels": relationships}
         for name in old.namelist():
-            part = ribbon if name == _RIBBON_PART else old.read(name)
+            part = changed.get(name) or old.read(name)
             # A part with no date makes the build reproducible.
             new.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
     return content.getvalue()
