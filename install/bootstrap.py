@@ -12,6 +12,7 @@ from pathlib import Path
 
 ENVIRONMENT = Path.home() / ".xlalm" / "environment"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+IS_SOUND = "import pip, sys; sys.exit('windowsapps' in sys.base_prefix.lower())"
 CLOSE_EXCEL = "Close Excel, then run this again.\nFermez Excel, puis relancez ce script."
 NO_ENVIRONMENT = (
     "Python cannot make an environment ({0}). On Debian or Ubuntu, install python3-venv.\n"
@@ -44,8 +45,8 @@ def require_excel_closed() -> None:
 
 
 def make_environment() -> None:
-    """An environment whose Python has been removed is made anew."""
-    if python("-c", "import pip", quiet=True):
+    """An environment whose Python has been removed, or is the Microsoft Store's, is made anew."""
+    if python("-c", IS_SOUND, quiet=True):
         return
     try:
         venv.create(ENVIRONMENT, clear=True, with_pip=True, symlinks=os.name != "nt")

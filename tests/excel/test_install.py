@@ -1,6 +1,7 @@
 """Install, doctor and uninstall, always in a scratch profile."""
 
 import os
+import re
 import shutil
 import site
 import subprocess
@@ -23,6 +24,7 @@ FILES = {
         "Library/Application Scripts/com.microsoft.Excel/xlalm.applescript",
     },
 }
+STORE = r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.12_x64__qbz5n2kfra8p0"
 posix_only = pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell and links")
 
 
@@ -82,6 +84,24 @@ def test_path_beyond_the_code_page_is_left_to_the_addin(home):
     assert "INTERPRETER_WIN" not in profile.read_settings()
     with ExcelFile(profile.addin) as addin:
         assert "ChrW(321)" in addin.get_module("xlwings")
+
+
+def test_store_python_is_refused_and_named(command, home, tmp_path, monkeypatch):
+    (tmp_path / "pyvenv.cfg").write_text(f"home = {STORE}\nversion = 3.12.7\n")
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "Scripts" / "python.exe"))
+    where = ("--lang", "en", "--system", "windows", "--profile", home)
+    status, _, message = command("install", *where)
+    assert (status, "python.org" in message, files_in(home)) == (2, True, set())
+    assert "NO   Python is not the Microsoft Store's" in command("doctor", *where)[1]
+
+
+@pytest.mark.parametrize("script", ["install.cmd", "bootstrap.py"])
+@pytest.mark.parametrize(("prefix", "status"), [(STORE, 1), (r"C:\Python312", 0)])
+def test_scripts_pass_over_store_python(script, prefix, status):
+    probe = re.search(r'(import [\w, ]*sys; .*)"', (ROOT / "install" / script).read_text())[1]
+    code = f"import pip, sys; sys.base_prefix = {prefix!r}; {probe}"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (status, "")
 
 
 def test_locked_addin_is_a_plain_message(command, home):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from xlalm.excel.installation import Profile, versions
+from xlalm.excel.installation import LEAVE_THE_STORE, Profile, is_from_the_store, versions
 from xlalm.text import Text
 
 _AGAIN = Text(
@@ -96,6 +96,11 @@ def _starts(interpreter: Path, module: str) -> Finding:
 
 
 def _windows(profile: Profile, interpreter: Path) -> Iterator[Finding]:
+    yield Finding(
+        Text("Python is not the Microsoft Store's", "Python n'est pas celui du Microsoft Store"),
+        not is_from_the_store(interpreter),
+        LEAVE_THE_STORE,
+    )
     library = f"xlwings64-{metadata.version('xlwings')}.dll"
     beside = Text(
         "{library}, which cell functions need, is beside Python",

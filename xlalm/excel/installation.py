@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from xlalm.errors import refuse
+from xlalm.errors import InputError, refuse
 from xlalm.excel import addin
 from xlalm.excel.addin.launcher import APPLESCRIPT
 from xlalm.sheets.saving import make_folder, save
-from xlalm.text import Language
+from xlalm.text import Language, Text
 from xlalm.version import VERSION
 
 THIS_SYSTEM = {"win32": "windows", "darwin": "mac"}.get(sys.platform, "linux")
@@ -32,6 +32,12 @@ for _ in range(60):
     if not os.path.exists(sys.argv[1]):
         os.rmdir(os.path.dirname(sys.argv[1]))
         break"""
+LEAVE_THE_STORE = Text(
+    "The Microsoft Store's Python hides the files that it writes from Excel. Install Python from "
+    "https://www.python.org/downloads/ and run the install script again.",
+    "Le Python du Microsoft Store cache à Excel les fichiers qu'il écrit. Installez Python depuis "
+    "https://www.python.org/downloads/ et relancez le script d'installation.",
+)
 
 
 @dataclass(frozen=True)
@@ -105,8 +111,19 @@ def versions() -> str:
     return f"xlalm {VERSION}, xlwings {metadata.version('xlwings')}"
 
 
+def is_from_the_store(interpreter: Path) -> bool:
+    """Whether this Python, or the one that its environment was made from, is the Store's."""
+    folders = [str(interpreter)]
+    with suppress(OSError):
+        lines = (interpreter.parent.parent / "pyvenv.cfg").read_text("utf-8", "replace")
+        folders += [line for line in lines.splitlines() if line.startswith("home")]
+    return any("/windowsapps/" in f"{name}/".lower().replace("\\", "/") for name in folders)
+
+
 def install(profile: Profile, language: Language, interpreter: Path) -> list[Path]:
     """Write or replace the files, all or none, and give their paths. Linux has no Excel."""
+    if profile.system == "windows" and is_from_the_store(interpreter):
+        raise InputError(LEAVE_THE_STORE)
     files = {} if profile.system == "linux" else _excel_files(profile, language, interpreter)
     is_private = interpreter.is_relative_to(profile.environment)
     if is_private and profile.system == "windows":
