@@ -2,20 +2,24 @@
 
 import re
 import sys
+import tempfile
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import wraps
+from pathlib import Path
 from typing import Any, Concatenate, ParamSpec
 
-from xlalm.errors import InputError
+from xlalm.errors import InputError, refuse
 from xlalm.excel.engine import xw
+from xlalm.excel.live_book import is_windows
 from xlalm.simulation import Runner
 from xlalm.text import Language, Text, join, number
 
 P = ParamSpec("P")
 _PROBLEMS_SHOWN = 5
+_LOCK = "xlalm-button.lock"
 _UNEXPECTED = Text(
     "xlalm could not finish. If it happens again, report this message.\n\n{details}",
     "xlalm n'a pas pu terminer. Si cela se reproduit, signalez ce message.\n\n{details}",
@@ -68,21 +72,42 @@ def button(
         caller = Caller(_launching_book() if from_excel else xw.Book.caller(), addin_language())
         app, mode = caller.book.app, "info"
         try:
-            outcome = action(caller, *arguments, **named)
+            with _turn(caller):
+                outcome = action(caller, *arguments, **named)
         except Exception as error:
             if isinstance(error, InputError):
                 error.language = caller.language
             if not from_excel:
                 raise
             outcome, mode = _plain(error), "critical"
-        finally:
-            with suppress(Exception):
-                app.status_bar = False
         if outcome and from_excel:
             app.alert(outcome(caller.language), "xlalm", mode=mode)
         return outcome(caller.language) if outcome else None
 
     return press
+
+
+@contextmanager
+def _turn(caller: Caller) -> Iterator[None]:
+    """One button at a time. Excel for Windows waits for Python, but Excel for Mac does not."""
+    with ExitStack() as held:
+        if sys.platform != "win32" and not is_windows(caller.book):
+            import fcntl
+
+            # The system frees this lock when the process ends, however it ends.
+            lock = held.enter_context(Path(tempfile.gettempdir(), _LOCK).open("a"))
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise refuse(
+                    "xlalm is still working. Wait for it to finish, then press the button again.",
+                    "xlalm travaille encore. Attendez qu'il ait fini, puis cliquez de nouveau.",
+                ) from None
+        try:
+            yield
+        finally:
+            with suppress(Exception):
+                caller.book.app.status_bar = False
 
 
 def _plain(error: Exception) -> Text:
