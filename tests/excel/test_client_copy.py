@@ -151,6 +151,18 @@ def test_no_member_is_left_anywhere(name):
     assert b"Warnings left out" in everything(content)
 
 
+def test_warnings_left_out_are_counted_the_same_everywhere():
+    book = find_template("funding-policy").book("en")
+    results = pipeline.run(book, pipeline.Request(settings={"scenarios": 200}))
+    results.studies[0].inputs.warnings += [Problem(same(n), warning=True) for n in "abc"]
+    count = len(results.studies[0].warnings)
+    copy = openpyxl.load_workbook(io.BytesIO(client_copies.without_members(results)))
+    lines = [str(cell.value) for cell in copy["Checks"]["A"]]
+    assert sum(line.endswith(f"warnings ({count})") for line in lines) == 1
+    assert sum(line.endswith(f"may name members: {count}.") for line in lines) == 1
+    assert {row[0]: row[1] for row in copy["Run log"].values}["Warnings, listed in Checks"] == count
+
+
 def test_buttons_make_both_copies(monkeypatch, template_file, tmp_path):
     excel = ExcelWithAddIn(monkeypatch, template_file("commuted-values"))
     own = excel.book.sheets.add("Mine")

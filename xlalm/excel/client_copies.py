@@ -15,6 +15,7 @@ from xlalm.errors import InputError, Place, Problem
 from xlalm.sheets.blocks import LinkedFormula
 from xlalm.sheets.book import Book
 from xlalm.sheets.general import TITLE
+from xlalm.sheets.report import Table
 from xlalm.sheets.results import Result, Results
 from xlalm.sheets.writer import workbook_bytes
 from xlalm.text import Text
@@ -80,15 +81,24 @@ def without_members(results: Results) -> bytes:
     return workbook_bytes(sheets, results.general[TITLE] or "")
 
 
+class _Anonymous(Result):
+    """Its warnings are counted in full, and one notice stands for them all."""
+
+    @property
+    def warnings_table(self) -> Table:
+        table = super().warnings_table
+        return replace(table, rows=table.rows[:1])
+
+
 def _anonymous(study: Result) -> Result:
     withheld = Text(
         "Warnings left out of this copy, as they may name members: {count}.",
         "Avertissements omis de cette copie, car ils peuvent nommer des participants : {count}.",
     )
     count = len(study.warnings)
-    notice = [Problem(withheld.format(count=count), warning=True)] if count else []
+    notice = [Problem(withheld.format(count=count), warning=True)] * count
     report = replace(study.report, warnings=notice)
-    return replace(study, inputs=study.inputs.anonymous(), report=report)
+    return _Anonymous(study.name, study.title, study.inputs.anonymous(), report)
 
 
 def as_values(workbook: bytes, name: str) -> bytes:
