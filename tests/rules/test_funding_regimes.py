@@ -35,7 +35,8 @@ class Plan:
             rates = np.array([0.07]), np.array([0.0475])
             position = Position(*amounts, *(mid_year_annuities(15, rate) for rate in rates))
             self.funding.revalue(self.year, position, self.pfad)
-        paid = self.funding.pay(self.year, np.array([payroll]), np.array([payroll / 20]))
+        pay = np.array([payroll])
+        paid = self.funding.pay(self.year, pay, pay / 20, pay)
         self.year += 1
         parts = paid.going_concern_payment, paid.solvency_payment, paid.holiday, paid.employer
         return pytest.approx([part.item() for part in parts], abs=1e-9)

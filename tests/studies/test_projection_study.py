@@ -1,30 +1,18 @@
 """The projection and the comparison of strategies, from their templates."""
 
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 
+from tests.support.projections import GRID, mix, run
 from tests.support.templates import by_first, refusal, run_study
 
-CENSUS = Path(__file__).parents[1] / "samples" / "members_clean.csv"
-SMALL = {"scenarios": 200, "horizon": 4, "assets": 2_200_000, "wind_up_expenses": 0, "pfad": 0}
-GRID = {"bond_shares": "40%; 60%", "hedge_ratios": "0%; 100%"}
 STILL = {
     **dict.fromkeys(("cir_volatility", "cir_inflation_sd", "cir_real_yield_volatility"), 0),
     **dict.fromkeys(("cir_equity_sd_1", "cir_equity_sd_2", "cir_equity_p12"), 0),
     "cir_inflation_mean": 0.01980262729617973,  # ln 1.02, the assumed inflation
     "discount_spread": "",
 }
-
-
-def run(study="projection", tables=None, **settings):
-    tables = {"members": CENSUS} | (tables or {})
-    return run_study("pension-plan", study, tables, **SMALL | GRID | settings)
-
-
-def mix(**shares):
-    return {"asset_mix": [{"asset_class": name, "share": share} for name, share in shares.items()]}
 
 
 def test_year_0_is_the_valuation():

@@ -70,7 +70,8 @@ class Position:
     """A valuation. The normal cost is that of the coming year, as paid at mid-year.
 
     `pfad_base` and `pfad_cost` are the parts of the liability and the normal cost that carry the PfAD.
-    The annuities are `mid_year_annuities` at each basis's rate.
+    The annuities are `mid_year_annuities` at each basis's rate. Until the next valuation, the normal
+    cost follows `cost_base`: the payroll, or the active headcount.
     """
 
     assets: Floats
@@ -80,7 +81,7 @@ class Position:
     pfad_cost: Floats
     solvency: Floats
     windup_expenses: Floats | float
-    payroll: Floats
+    cost_base: Floats
     going_concern_annuities: Floats
     solvency_annuities: Floats
 
@@ -134,7 +135,7 @@ class Schedules:
 class Funding:
     """A regime's state along the scenarios. Call `revalue` in valuation years, `pay` every year.
 
-    Between valuations the normal cost holds as a share of pay and special payments hold in money;
+    Between valuations the normal cost holds per unit of its base and special payments hold in money;
     a holiday lasts until the surplus found usable is spent.
     """
 
@@ -149,7 +150,7 @@ class Funding:
         if regime.fixed_contribution is not None:
             return
         cost = position.normal_cost + pfad * position.pfad_cost
-        self.cost_rate = cost / np.maximum(position.payroll, 1e-300)
+        self.cost_rate = cost / np.maximum(position.cost_base, 1e-300)
 
         surplus = position.assets - position.going_concern
         provision = np.maximum(pfad + regime.deficit_margin, 0.0) * position.pfad_base
@@ -176,13 +177,13 @@ class Funding:
             use = np.where(surplus > surplus_limit(position), 1.0, use)
         self.usable_surplus = use * np.maximum(permitted, 0.0)
 
-    def pay(self, year: int, payroll: Floats, employee: Floats) -> Contributions:
+    def pay(self, year: int, payroll: Floats, employee: Floats, cost_base: Floats) -> Contributions:
         regime = self.regime
         minimum = np.maximum(
             regime.minimum_contribution * payroll, regime.minimum_multiple * employee
         )
         if regime.fixed_contribution is None:
-            cost = self.cost_rate * payroll
+            cost = self.cost_rate * cost_base
         else:
             cost = regime.fixed_contribution * payroll + employee
         going_concern, solvency = self.going_concern.due(year), self.solvency.due(year)

@@ -26,10 +26,16 @@ from xlalm.rules.projection.liabilities import Amounts, Conditional, Indexing, L
 from xlalm.rules.projection.pfad import Pfad, PfadTerms
 from xlalm.rules.projection.strategy import Markets, Strategy, swap_notional
 
+# Below this share of today's payroll, a rate of contributions says more of the payroll than of them.
+LEAST_PAYROLL = 0.5
+
 
 @dataclass(frozen=True)
 class Terms:
-    """`fees` are a share of opening assets. Year 0 is always one of the `valuation_years`."""
+    """`fees` are a share of opening assets. Year 0 is always one of the `valuation_years`.
+
+    `headcounts` are the active members by year, given only for a plan whose payroll is not known.
+    """
 
     assets: float
     regime: Regime
@@ -37,6 +43,7 @@ class Terms:
     fees: float = 0.0
     pfad: PfadTerms = field(default_factory=PfadTerms)
     conditional: Conditional | None = None
+    headcounts: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -94,7 +101,8 @@ class Fund:
             if year == 0 or year in terms.valuation_years:
                 pfad = provision.at(year, progress)
                 funding.revalue(year, self._position(year, assets, amounts), pfad)
-            paid = funding.pay(year, liabilities.payroll[year], liabilities.employee[year])
+            payroll, employee = liabilities.payroll[year], liabilities.employee[year]
+            paid = funding.pay(year, payroll, employee, self._cost_base(year))
 
             shares = strategy.shares(progress)
             wanted = strategy.hedge(progress) * amounts.dollar_duration
@@ -176,8 +184,16 @@ class Fund:
 
     @cached_property
     def years_with_pay(self) -> int:
-        """Once the last member has left, contributions are no share of any pay."""
-        return int(np.cumprod(self.liabilities.payroll.min(axis=1) > 0).sum())
+        """The first years, in which contributions mean something as a share of pay."""
+        if self.terms.headcounts is not None:
+            return 0
+        payroll = self.liabilities.payroll
+        lasts = payroll.mean(axis=1) >= LEAST_PAYROLL * payroll[0].mean()
+        return int(np.cumprod(lasts & (payroll.min(axis=1) > 0)).sum())
+
+    def _cost_base(self, year: int) -> Floats:
+        counts = self.terms.headcounts
+        return self.liabilities.payroll[year] if counts is None else np.full(1, counts[year])
 
     @cached_property
     def _annuities(self) -> dict[int, tuple[Floats, Floats]]:
@@ -206,7 +222,7 @@ class Fund:
             loaded,
             amounts.solvency,
             liabilities.windup_expenses,
-            liabilities.payroll[year],
+            self._cost_base(year),
             *self._annuities[year],
         )
 
@@ -221,7 +237,7 @@ class Fund:
 class Paths:
     """By year and scenario: ratios at each year's end, and flows over the year.
 
-    `employer_rate` stops at the last year with a payroll. `run_out` is a share of scenarios, by year.
+    `employer_rate` stops after `Fund.years_with_pay`. `run_out` is a share of scenarios, by year.
     The bonds alone reach `least_bond_hedge` in every scenario and year.
     """
 

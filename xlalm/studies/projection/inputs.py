@@ -26,6 +26,7 @@ from xlalm.studies.plan.census import SEX
 from xlalm.studies.plan.solvency import SOLVENCY
 from xlalm.studies.projection.funding_inputs import FUNDING_SECTIONS, fixed_has_its_rate
 from xlalm.studies.projection.investment_inputs import INVESTMENT_SECTIONS, strategy_is_whole
+from xlalm.studies.projection.payroll import shares_of_pay_have_pay
 from xlalm.studies.provision_inputs import CPI_SHARE
 from xlalm.studies.simulation_inputs import SCENARIOS, SEED
 from xlalm.text import Text
@@ -309,7 +310,8 @@ def projection_form(
         (
             *(*plans.PLAN_CHECKS, *plans.SOLVENCY_CHECKS, *economies.ECONOMY_CHECKS),
             *(*ASSET_MIX_CHECKS, strategy_is_whole, fixed_has_its_rate, ontario_scale_is_whole),
-            *(_has_solvency, _conditions_are_sound, _entrants_are_used, _fits, *checks),
+            *(_has_solvency, _conditions_are_sound, _entrants_are_used, shares_of_pay_have_pay),
+            *(_fits, *checks),
         ),
     )
 

@@ -51,9 +51,13 @@ class Outlook:
     run_out: Floats
 
     @property
+    def years_with_pay(self) -> int:
+        return len(self.means["employer_rate"])
+
+    @property
     def contributions(self) -> str:
-        """The variable that shows them: a share of pay, unless pay ends before the horizon."""
-        return "employer_rate" if len(self.means["employer_rate"]) == self.years else "employer"
+        """The variable that shows them: a share of pay, unless most of it is gone by the horizon."""
+        return "employer_rate" if self.years_with_pay == self.years else "employer"
 
     def years_of(self, variable: str) -> range:
         first = 0 if variable in RATIOS else 1

@@ -9,7 +9,7 @@ from xlalm.statistics import chance_error
 from xlalm.studies.funding_policy.columns import STATISTIC_COLUMNS
 from xlalm.studies.projection.columns import YEAR
 from xlalm.studies.projection.outlook import RATIOS, VARIABLES, Outlook
-from xlalm.studies.projection.statistics import shown
+from xlalm.studies.projection.statistics import pay_note, shown
 from xlalm.text import Text, percent
 
 _PERCENTILES = tuple(FAN_LABELS)
@@ -105,6 +105,8 @@ def _by_year(outlook: Outlook, variable: str) -> Table:
     ]
     figures = (*outlook.percentiles[variable], outlook.means[variable])
     rows: list[tuple[Value, ...]] = list(zip(outlook.years_of(variable), *figures, strict=True))
+    if variable == "employer_rate" and outlook.contributions != variable:
+        axis = pay_note(outlook.years, outlook.years_with_pay)
     return Table(f"{variable}_by_year", title, [YEAR, *columns], rows, axis)
 
 

@@ -22,6 +22,7 @@ from xlalm.studies.plan import ASSETS, MEMBERS, PFAD, VALUATION_DATE, plan_of, s
 from xlalm.studies.projection import funding_inputs as funding
 from xlalm.studies.projection import inputs as fields
 from xlalm.studies.projection.investment_inputs import HEDGED_LIABILITY, current_strategy
+from xlalm.studies.projection.payroll import headcounts_for_payroll
 from xlalm.studies.simulation_inputs import SCENARIOS, SEED, simulation_facts
 from xlalm.text import Text, number, percent
 
@@ -71,6 +72,7 @@ def set_up(inputs: Inputs, runner: Runner, others: Sequence[Strategy] = ()) -> S
         inputs[FEES],
         funding.pfad_terms(inputs, inputs[CLOSED]),
         conditional,
+        headcounts_for_payroll(inputs, membership),
     )
     fund = Fund(terms, *stage.run(inputs[SCENARIOS], inputs[SEED], runner))
     pfad = fund.pfad_today(strategy)
@@ -85,7 +87,8 @@ def set_up(inputs: Inputs, runner: Runner, others: Sequence[Strategy] = ()) -> S
         age = Text("Mean age of new entrants", "Âge moyen des nouveaux participants")
         pay = Text("Their mean salary today", "Leur salaire moyen aujourd'hui")
         facts.append((age, Figure(weights @ profile.age, units.YEARS)))
-        facts.append((pay, Figure(weights @ profile.salary, units.MONEY)))
+        if terms.headcounts is None:
+            facts.append((pay, Figure(weights @ profile.salary, units.MONEY)))
     warnings = list(_warnings(inputs, membership, fund, pfad))
     basis = _basis(inputs, bool(entrants))
     return Setup(plan, last_plan, stage, fund, strategy, inputs[SEED], basis, facts, warnings)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xlalm.rules.projection.fund import LEAST_PAYROLL
 from xlalm.rules.projection.strategy import Strategy, bond_share
 from xlalm.sheets import units
 from xlalm.sheets.report import Column
@@ -47,13 +48,33 @@ STATISTIC_COLUMNS = dict(
         ),
     )
 )
-AVERAGED = Text(
+_AVERAGED = Text(
     "Each statistic is taken year by year across the scenarios, then averaged over the years. Excess "
-    "return is the assets' return less the solvency liability's. The employer rate is a share of pay.",
-    "Chaque statistique est prise année par année sur l'ensemble des scénarios, puis moyennée sur les "
-    "années. Le rendement excédentaire est celui de l'actif moins celui du passif de solvabilité. Le "
-    "taux patronal est en proportion des salaires.",
+    "return is the assets' return less the solvency liability's. ",
+    "Chaque statistique est calculée année par année sur tous les scénarios; on en fait ensuite la "
+    "moyenne. Le rendement excédentaire est celui de l'actif moins celui du passif de solvabilité. ",
 )
+
+
+def averaging_note(years: int, years_with_pay: int) -> Text:
+    return _AVERAGED + pay_note(years, years_with_pay)
+
+
+def pay_note(years: int, years_with_pay: int) -> Text:
+    if not years_with_pay:
+        return Text(
+            "There is no employer rate, as the plan has no payroll or some salaries are missing.",
+            "Il n'y a pas de taux patronal, faute de masse salariale ou de certains salaires.",
+        )
+    share = Text(
+        "The employer rate is a share of pay", "Le taux patronal est en proportion des salaires"
+    )
+    if years_with_pay == years:
+        return share + "."
+    return share + Text(
+        ", and stops at year {last}: the payroll then falls under {least} of today's.",
+        " et s'arrête à l'année {last} : la masse salariale passe ensuite sous {least} de l'actuelle.",
+    ).format(last=years_with_pay, least=percent(LEAST_PAYROLL))
 
 
 def error_column(column: Column) -> Column:

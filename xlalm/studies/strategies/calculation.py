@@ -14,7 +14,7 @@ from xlalm.sheets.values import Inputs
 from xlalm.simulation import Runner
 from xlalm.studies.projection.outlook import Outlook, outlook_of
 from xlalm.studies.projection.setup import Setup, set_up
-from xlalm.studies.projection.statistics import STATISTIC_COLUMNS, describe
+from xlalm.studies.projection.statistics import STATISTIC_COLUMNS, averaging_note, describe
 from xlalm.studies.strategies.inputs import (
     COMPARED_HEDGE,
     HEDGE_RATIOS,
@@ -72,6 +72,10 @@ class Findings:
     efficient: Flags
     hedgings: list[Hedging]
     own_hedging: Hedging
+
+    @property
+    def averaging(self) -> Text:
+        return averaging_note(self.outlook.years, self.outlook.years_with_pay)
 
     @property
     def frontier(self) -> list[Outcome]:
@@ -147,9 +151,10 @@ class _Judge:
         figures = measured(paths.variables)
         for key in {*criteria.reward, *criteria.risk, *criteria.limits} - figures.keys():
             raise refuse(
-                'The plan has no payroll, so "{name}" has no value. Use the amounts instead.',
-                "Le régime n'a pas de masse salariale : « {name} » n'a pas de valeur. Utilisez plutôt "
-                "les montants.",
+                'The plan has no payroll, or some salaries are missing, so "{name}" has no value. Use '
+                "the amounts instead.",
+                "Faute de masse salariale ou de certains salaires, « {name} » n'a pas de valeur. "
+                "Utilisez plutôt les montants.",
                 name=STATISTIC_COLUMNS[key].label,
             )
         final = {}

@@ -7,7 +7,7 @@ from xlalm.rules.projection.strategy import bond_share
 from xlalm.sheets import units
 from xlalm.sheets.charts import Axis, Chart, Series
 from xlalm.sheets.report import Column, Page, Table, Value
-from xlalm.studies.projection.statistics import AVERAGED, describe_mix, error_column
+from xlalm.studies.projection.statistics import describe_mix, error_column
 from xlalm.studies.strategies.calculation import Findings, Hedging
 from xlalm.studies.strategies.measures import Measure, measures_of
 from xlalm.text import Text, percent
@@ -95,7 +95,7 @@ def hedge_page(findings: Findings) -> Page:
         hedge_sentence(findings.own_hedging, risk),
         charts=[chart],
         tables=tables,
-        notes=[AVERAGED, caveat],
+        notes=[findings.averaging, caveat],
     )
 
 

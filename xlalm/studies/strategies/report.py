@@ -8,7 +8,7 @@ from xlalm.rules.projection.strategy import bond_share
 from xlalm.sheets import units
 from xlalm.sheets.report import Check, Column, Page, Report, Table, Value
 from xlalm.studies.projection.checks import run_out_warning, shared_checks
-from xlalm.studies.projection.statistics import AVERAGED, STATISTIC_COLUMNS, error_column
+from xlalm.studies.projection.statistics import STATISTIC_COLUMNS, error_column
 from xlalm.studies.strategies.calculation import Findings, Outcome
 from xlalm.studies.strategies.hedge_page import BOND_SHARE, HEDGE_RATIO, hedge_page
 from xlalm.studies.strategies.measures import frontier_chart, measures_of
@@ -84,7 +84,7 @@ def _frontier(findings: Findings) -> Page:
         answer,
         charts=[frontier_chart(findings, 26, wide=True)],
         tables=[table],
-        notes=[AVERAGED],
+        notes=[findings.averaging],
     )
 
 
@@ -113,7 +113,7 @@ def _all(findings: Findings) -> Page:
         "strategies",
         Text("Strategies", "Stratégies"),
         Text("Every strategy's statistics", "Les statistiques de chaque stratégie"),
-        AVERAGED,
+        findings.averaging,
         tables=[
             Table("strategies", Text("Statistics", "Statistiques"), columns, rows),
             Table(

@@ -4,7 +4,7 @@ from xlalm.rules.projection.measures import standard_error
 from xlalm.sheets import units
 from xlalm.sheets.report import Column, Page, Table, Value
 from xlalm.studies.projection.outlook_page import outlook_sentence
-from xlalm.studies.projection.statistics import AVERAGED, STATISTIC_COLUMNS
+from xlalm.studies.projection.statistics import STATISTIC_COLUMNS
 from xlalm.studies.strategies.calculation import Findings, Outcome
 from xlalm.studies.strategies.hedge_page import hedge_sentence
 from xlalm.studies.strategies.measures import CURRENT, frontier_chart, measures_of
@@ -48,7 +48,7 @@ def summary_page(findings: Findings) -> Page:
         _position(findings),
         charts,
         [_alternatives(findings, meaning)],
-        [AVERAGED, setup.basis],
+        [findings.averaging, setup.basis],
         one_page=True,
     )
 
@@ -125,7 +125,9 @@ def alternatives(findings: Findings) -> list[tuple[Text, Outcome]]:
 
 def _alternatives(findings: Findings, note: Text) -> Table:
     reward, risk = measures_of(findings)
-    employer = "employer" if "employer_mean" in findings.current.figures else "employer_amount"
+    employer = (
+        "employer" if findings.outlook.contributions == "employer_rate" else "employer_amount"
+    )
     keys = ("funded_p5", "solvency_p5", "funded_above", f"{employer}_mean", f"{employer}_p95")
     columns = [
         Column("strategy", Text("Strategy", "Stratégie")),
