@@ -271,3 +271,17 @@ def test_real_files_calibrate_and_their_parameters_run(reference_data, file, key
     economy = "graphical" if "shiller" in file else "cir"
     checks = run(changes | {"economy": economy, "scenarios": 1_000})["checks"]
     assert {row["result"] for row in checks} == {"pass"}
+
+
+def test_a_fit_that_ends_early_still_starts_from_the_last_observation():
+    rows = TEMPLATE.tables["history"]()
+    whole, early = results(history=rows), results({"history_end": "2010-12"}, history=rows)
+    before, after = (fitted(found.records()["scenarios"]) for found in (whole, early))
+    assert after["cir_mean"] != before["cir_mean"]
+    assert after["cir_initial_rate"] == rows[-1]["short_rate"]
+    assert after["cir_initial_real_yield"] == rows[-1]["real_yield"]
+    assert after["cir_long_yield"] == after["vasicek_initial_yield"] == rows[-1]["long_yield"]
+    assert after["graphical_c_start"] == before["graphical_c_start"]
+    calibration, economy = early.studies[0].report.pages[-2:]
+    assert "to 2010-12." in calibration.answer.en
+    assert str(rows[-1]["date"])[:7] in economy.answer.en

@@ -111,7 +111,7 @@ class PageLayout:
                     cells.append(self._linked(value, table, number))
                 else:
                     cells.append(shown_value(value, self.language))
-            if table.has_total and number == len(table.rows):
+            if (table.has_total and number == len(table.rows)) or number - 1 in table.sections:
                 looks = [replace(look, bold=True, fill=styles.TOTAL.fill) for look in looks]
             block.add(cells, looks)
         first = block.styles[0] if block.styles else usual

@@ -47,7 +47,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """With `has_total`, the last row is set off as a total."""
+    """With `has_total`, the last row is set off as a total. So are the rows of `sections`, from 0."""
 
     key: str
     title: Text
@@ -55,6 +55,7 @@ class Table:
     rows: Sequence[Sequence[Value]]
     note: Text | None = None
     has_total: bool = False
+    sections: Sequence[int] = ()
 
     def records(self, language: Language) -> list[dict[str, object]]:
         keys = [column.key for column in self.columns]

@@ -200,13 +200,13 @@ def _require_in_domain(outcome: Outcome) -> None:
 
 def _cir(sample: Sample) -> Outcome:
     fit = rates.fit_cir(sample.values[0], sample.step / 12)
-    start = {"cir_initial_rate": float(sample.values[0, -1])}
+    start = {"cir_initial_rate": sample.today[0]}
     return Outcome([Candidate(CIR, fit)], start).take(fit, "cir_")
 
 
 def _vasicek(sample: Sample) -> Outcome:
     fit = rates.fit_vasicek(sample.values[0], sample.step / 12)
-    start = {"vasicek_initial_yield": float(sample.values[0, -1])}
+    start = {"vasicek_initial_yield": sample.today[0]}
     return Outcome([Candidate(VASICEK, fit)], start).take(fit, "vasicek_yield_")
 
 
@@ -283,9 +283,9 @@ def _graphical(inputs: Inputs, letters: str, sample: Sample) -> Outcome:
         )
         name = Term("_".join(("graph", *graph.edges)).lower(), label)
         outcome.candidates.append(Candidate(name, graph.fit, graph is graphs[0]))
-    for letter, values in zip(letters, sample.values, strict=True):
+    for letter, today in zip(letters, sample.today, strict=True):
         outcome.take(fitted.series[letter], f"graphical_{letter.lower()}_")
-        outcome.settings[f"graphical_{letter.lower()}_start"] = float(values[-1])
+        outcome.settings[f"graphical_{letter.lower()}_start"] = today
     correlations, places = np.eye(len(SERIES)), [SERIES.index(letter) for letter in letters]
     correlations[np.ix_(places, places)] = fitted.correlations
     if "J" not in letters:

@@ -1,5 +1,6 @@
 """The pages of a calibration: the estimates, and the Economy sheet that they give."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from xlalm.sheets import units
@@ -18,11 +19,12 @@ from xlalm.studies.scenarios.calibration import (
     GRAPHICAL,
     PREMIUM,
     REAL,
+    VASICEK,
     Task,
 )
 from xlalm.studies.scenarios.fitted_economy import FittedEconomy
 from xlalm.studies.scenarios.history import month_name
-from xlalm.text import LANGUAGES, Text, join, same
+from xlalm.text import LANGUAGES, Text, join, percent, same
 
 FITTED_SHEET = Text("Fitted economy", "Économie ajustée")
 _MODEL, _SETTING = Text("Model", "Modèle"), Text("Setting", "Paramètre")
@@ -36,40 +38,94 @@ _CHARTED = {
     "inflation": Text("Yearly log inflation", "Inflation logarithmique annuelle"),
     "equities": Text("Log return of equities", "Rendement logarithmique des actions"),
 }
+_MEASURES = {
+    CIR.key: Text("Rate", "Taux"),
+    "vasicek": Text("Yield", "Taux"),
+    REAL.key: Text("Change in the yield", "Variation du taux"),
+    "inflation": Text("Rate a year", "Taux annuel"),
+    "equities": Text("Return over one period", "Rendement d'une période"),
+}
+_FINDINGS = {
+    "cir_mean": Text(
+        "The short rate tends to {value} (standard error {error}).",
+        "Le taux court tend vers {value} (erreur type de {error}).",
+    ),
+    "vasicek_yield_mean": Text(
+        "The long yield tends to {value} (standard error {error}).",
+        "Le taux à long terme tend vers {value} (erreur type de {error}).",
+    ),
+    "cir_inflation_mean": Text(
+        "Log inflation averages {value} a year (standard error {error}).",
+        "L'inflation logarithmique moyenne est de {value} par an (erreur type de {error}).",
+    ),
+    "vasicek_equity_premium": Text(
+        "Equities earn {value} a year over the long yield (standard error {error}).",
+        "Les actions rapportent {value} par an de plus que le taux à long terme (erreur type de "
+        "{error}).",
+    ),
+}
 
 
 def calibration_page(inputs: Inputs, fitted: FittedEconomy) -> Page:
     tasks = [task for task, _ in fitted.fits]
     answer = Text(
-        "The history gives {count} estimates, for: {models}. To use them, copy the sheet {sheet}; "
-        "this run's scenarios still follow the sheet {economy}.",
-        "L'historique donne {count} estimations, pour : {models}. Pour vous en servir, copiez la "
-        "feuille {sheet}; les scénarios de ce calcul suivent encore la feuille {economy}.",
-    )
+        "To use the {count} estimates, copy the sheet {sheet}; this run's scenarios still follow the "
+        "sheet {economy}.",
+        "Pour vous servir des {count} estimations, copiez la feuille {sheet}; les scénarios de ce "
+        "calcul suivent encore la feuille {economy}.",
+    ).format(count=len(fitted.errors), sheet=FITTED_SHEET, economy=SHEET)
     return Page(
         "calibration",
         Text("Calibration", "Étalonnage"),
         Text("Calibration to the history", "Étalonnage sur l'historique"),
-        answer.format(
-            count=len(fitted.errors),
-            models=join(task.name.label for task in tasks),
-            sheet=FITTED_SHEET,
-            economy=SHEET,
-        ),
+        join([*_findings(fitted), answer], " "),
         charts=[_data_chart(task) for task in tasks if task.name not in (PREMIUM, GRAPHICAL)],
         tables=[_estimates(fitted), _models(inputs, fitted)],
         notes=[problem.describe() for problem in (*fitted.skipped, *fitted.notes)],
     )
 
 
+def _findings(fitted: FittedEconomy) -> Iterator[Text]:
+    months = [month for task, _ in fitted.fits for month in task.sample.months]
+    span = Text("The fit covers {first} to {last}.", "L'ajustement va de {first} à {last}.")
+    yield span.format(first=month_name(min(months)), last=month_name(max(months)))
+    for key, words in _FINDINGS.items():
+        if key in fitted.errors:
+            yield words.format(
+                value=percent(fitted.changes[key], 1), error=percent(fitted.errors[key], 1)
+            )
+
+
+def _today(fitted: FittedEconomy) -> Text:
+    """The month that the starting values come from; a fit may stop well before it."""
+    months = {
+        task.name.label: month_name(task.sample.last_month)
+        for task, _ in fitted.fits
+        if task.name in (CIR, VASICEK, REAL, GRAPHICAL)
+    }
+    if not months:
+        return same("")
+    when = join(set(months.values()))
+    if len(set(months.values())) > 1:
+        when = join(same(f"{month} (") + name + ")" for name, month in months.items())
+    words = Text(
+        " Today's values are the last of the history: {when}.",
+        " Les valeurs actuelles sont les dernières de l'historique : {when}.",
+    )
+    return words.format(when=when)
+
+
 def fitted_page(inputs: Inputs, fitted: FittedEconomy) -> Page:
     """The Economy sheet's own columns, so that each pasted value brings its key with it."""
     rows: list[list[Value]] = []
+    sections = []
     for section in ECONOMY_SECTIONS:
+        sections.append(len(rows))
         rows.append([section.title, *[None] * 5])
         for field in section.fields:
-            cell = _cell(field, fitted.changes.get(field.key, inputs[field]))
             status = _CHANGED if field.key in fitted.changes else None
+            unit = _unit(field) if status else field.kind.unit
+            cell = _cell(field, fitted.changes.get(field.key, inputs[field]), unit)
             rows.append([field.label, cell, field.kind.unit.label, field.help, field.key, status])
     columns = [
         Column("setting", _SETTING),
@@ -97,17 +153,21 @@ def fitted_page(inputs: Inputs, fitted: FittedEconomy) -> Page:
         "fitted",
         FITTED_SHEET,
         Text("The economy with its fitted parameters", "L'économie et ses paramètres ajustés"),
-        answer.format(economy=SHEET, count=len(fitted.changes)),
-        tables=[Table("fitted_economy", Text("Settings", "Paramètres"), columns, rows)],
+        answer.format(economy=SHEET, count=len(fitted.changes)) + _today(fitted),
+        tables=[
+            Table(
+                "fitted_economy", Text("Settings", "Paramètres"), columns, rows, sections=sections
+            )
+        ],
         notes=[funding],
     )
 
 
-def _cell(field: Field[Any], value: Any) -> Value:
+def _cell(field: Field[Any], value: Any, unit: Unit) -> Value:
     if value is None:
         return None
     if isinstance(value, float):
-        return Figure(value, _unit(field))
+        return Figure(value, unit)
     return Text(*(str(field.kind.write(value, language)) for language in LANGUAGES))
 
 
@@ -176,7 +236,7 @@ def _data_chart(task: Task) -> Chart:
         f"history_{task.name.key}",
         title,
         Axis(Text("Year", "Année"), units.YEAR, years[0] // 5 * 5, years[-1] // 5 * 5 + 5),
-        Axis(Text("Data fitted", "Données ajustées"), units.PERCENT),
+        Axis(_MEASURES[task.name.key], units.PERCENT),
         years,
         [Series(title, task.sample.values[0], "thin", NAVY, in_legend=False)],
         scatter=True,

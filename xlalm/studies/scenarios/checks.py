@@ -29,9 +29,15 @@ def moment_checks(laws: list[KnownLaw]) -> Iterator[Check]:
     for law in laws:
         mean_room = _ERRORS_ALLOWED * law.sd / math.sqrt(law.values.size) + 1e-12
         sd_room = _ERRORS_ALLOWED * max(sd_error(law), law.sd / math.sqrt(2 * law.values.size))
+        unit = law_unit(law)
         found = float(law.values.mean()), float(law.values.std(ddof=1))
-        yield Check(mean.format(law=law.label), law.mean, found[0], mean_room, units.PROBABILITY)
-        yield Check(sd.format(law=law.label), law.sd, found[1], sd_room + 1e-12, units.PROBABILITY)
+        yield Check(mean.format(law=law.label), law.mean, found[0], mean_room, unit)
+        yield Check(sd.format(law=law.label), law.sd, found[1], sd_room + 1e-12, unit)
+
+
+def law_unit(law: KnownLaw) -> units.Unit:
+    """Every law is of a rate, but for Wilkie's logarithm of a yield, which is near -3."""
+    return units.FACTOR if law.key == "log_dividend_yield" else units.FINE_RATE
 
 
 def sd_error(law: KnownLaw) -> float:
@@ -55,4 +61,4 @@ def passes_agree(fans: dict[str, Fan], returns: Returns) -> Check:
         "Moyenne de tous les taux : par année dans les éventails, par scénario dans le sommaire",
     )
     by_year = float(np.mean([fans[name].means for name in returns.names]))
-    return Check(label, by_year, float(returns.means.mean()), 1e-10, units.PROBABILITY)
+    return Check(label, by_year, float(returns.means.mean()), 1e-10, units.FINE_RATE)

@@ -40,7 +40,7 @@ def fit_economy(inputs: Inputs) -> FittedEconomy:
     place, done = history.rows.grid.place(), [task.name for task, _ in fits]
     notes = [Problem(n, place, task.name.label, True) for task, o in fits for n in o.notes]
     if REAL in done:
-        changes["cir_initial_real_yield"] = float(history.sample(history[REAL_YIELD]).values[0, -1])
+        changes["cir_initial_real_yield"] = history.sample(history[REAL_YIELD]).today[0]
     if CIR in done:
         changes |= _premiums(history, changes, notes)
     return FittedEconomy(fits, changes, errors, skipped, notes)
@@ -53,9 +53,9 @@ def _premiums(history: History, changes: dict[str, Any], notes: list[Problem]) -
     rate = ShortRate(*(changes[f"cir_{name}"] for name in names))
     curve, conventions = Curve(rate, 0.0, inputs.get("cir_premium_form")), conventions_from(inputs)
     markets = {name: inputs[field] for name, field in cir.MARKET_YIELDS.items()}
-    long_yields = history.sample(history[LONG_YIELD]).values[0]
-    if markets["long"] is None and long_yields.size and long_yields[-1] > 0:
-        markets["long"] = found[cir.MARKET_YIELDS["long"].key] = float(long_yields[-1])
+    today = history.sample(history[LONG_YIELD]).today
+    if markets["long"] is None and today and today[0] > 0:
+        markets["long"] = found[cir.MARKET_YIELDS["long"].key] = today[0]
     for name, market in markets.items():
         field = cir.MARKET_YIELDS[name]
         try:
@@ -66,13 +66,15 @@ def _premiums(history: History, changes: dict[str, Any], notes: list[Problem]) -
             found[field.key] = None
     borrowed = solved.get("long", next(iter(solved.values()), 0.0))
     found |= {field.key: solved.get(name, borrowed) for name, field in cir.PREMIUMS.items()}
-    if unsolved := [cir.MARKET_YIELDS[name].key for name in markets if name not in solved]:
+    if unsolved := [cir.MARKET_YIELDS[name].label for name in markets if name not in solved]:
         message = Text(
-            "With no market yield to solve it from, a curve's risk premium is {what}. Fill in {keys}.",
+            "With no market yield to solve it from, a curve's risk premium is {what}. "
+            'Fill in "{labels}".',
             "Sans taux du marché d'où la tirer, la prime de risque d'une courbe est {what}. "
-            "Remplissez {keys}.",
+            "Remplissez « {labels} ».",
         )
         what = Text("another curve's", "celle d'une autre") if solved else Text("0", "nulle")
-        words = message.format(what=what, keys=join(unsolved))
+        labels = Text(join(unsolved, '" and "').en, join(unsolved, " » et « ").fr)
+        words = message.format(what=what, labels=labels)
         notes.append(Problem(words, None, CIR.label, warning=not solved))
     return found

@@ -170,7 +170,10 @@ END = setting(
     "history_end",
     Month(),
     ("Last month fitted", "Dernier mois ajusté"),
-    ("Blank for all.", "Vide pour tout prendre."),
+    (
+        "Blank for all. Today's values remain the last of the history.",
+        "Vide pour tout prendre. Les valeurs actuelles restent les dernières de l'historique.",
+    ),
     None,
 )
 YEARLY_MONTH = setting(
@@ -196,11 +199,16 @@ def month_name(month: int) -> str:
 
 @dataclass(frozen=True)
 class Sample:
-    """Series observed together, one a row, at `months` that are `step` months apart."""
+    """Series observed together, one a row, at `months` that are `step` months apart.
+
+    `today` are their last values, those of `last_month`, even if the period fitted ends earlier.
+    """
 
     months: list[int]
     step: int
     values: Floats
+    last_month: int
+    today: list[float]
 
 
 Monthly = dict[int, float]
@@ -232,12 +240,14 @@ class History:
         return max(sorted(steps), key=steps.__getitem__, default=1)
 
     def sample(self, *series: Monthly, yearly: bool = False) -> Sample:
-        months = [month for month in self._within(series[0]) if all(month in s for s in series)]
+        known = [month for month in series[0] if all(month in s for s in series)]
+        months = [month for month in known if self.first <= month <= self.last]
         if yearly and months:
             chosen = self.inputs[YEARLY_MONTH] or min(month % 12 for month in months) + 1
-            months = [month for month in months if month % 12 + 1 == chosen]
+            months, known = ([m for m in ms if m % 12 + 1 == chosen] for ms in (months, known))
         step = min((later - month for month, later in pairwise(months)), default=12)
-        return Sample(months, step, np.array([[s[month] for month in months] for s in series]))
+        values, last = np.array([[s[m] for m in months] for s in series]), max(known, default=0)
+        return Sample(months, step, values, last, [float(s[last]) for s in series if known])
 
     def problems(self) -> Iterator[Problem]:
         if self.first > self.last:
@@ -281,7 +291,7 @@ class History:
         )
         for month, later in uneven[:_GAPS_LISTED]:
             words = {"before": month_name(month), "after": month_name(later), "step": step}
-            message = gap.format(keys=join((START.key, END.key)), **words)
+            message = gap.format(keys=join((START.label, END.label)), **words)
             yield self._problem(
                 message, month + step if month + step in self._row_of else later, field
             )

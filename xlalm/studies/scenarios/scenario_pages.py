@@ -10,11 +10,11 @@ from xlalm.markets.supplied import Supplied
 from xlalm.sheets import units
 from xlalm.sheets.charts import FAN_LEVELS, Axis, Chart, Series, fan, percentile_bars
 from xlalm.sheets.kinds import Term
-from xlalm.sheets.report import STANDARD_ERROR, Column, Page, Table, Value, key_figures
+from xlalm.sheets.report import STANDARD_ERROR, Column, Figure, Page, Table, Value, key_figures
 from xlalm.simulation import Block
 from xlalm.statistics import mean_error, quantile_error
 from xlalm.studies.economy.variables import term_of
-from xlalm.studies.scenarios.checks import sd_error
+from xlalm.studies.scenarios.checks import law_unit, sd_error
 from xlalm.text import Text, number, percent
 
 _YEAR, _MEAN = Text("Year", "Année"), Text("Mean", "Moyenne")
@@ -99,20 +99,21 @@ def fans_page(simulation: Simulation, fans: dict[str, Fan]) -> Page:
         ],
         Text("Percentiles of the final long yield", "Centiles du taux à long terme final"),
     )
+    headline_first = {"long_yield": fans["long_yield"]} | fans
     charts = [
         Chart(
             f"fan_{position}",
             term_of(key).label,
             Axis(_YEAR, units.YEAR),
             Axis(
-                Text("Over the year", "Sur l'année") if found.years[0] else Text("Yield", "Taux"),
+                Text("Rate a year", "Taux annuel") if found.years[0] else Text("Yield", "Taux"),
                 units.PERCENT,
             ),
             list(found.years),
             fan(found.percentiles, found.paths),
             rows=16,
         )
-        for position, (key, found) in enumerate(fans.items(), 1)
+        for position, (key, found) in enumerate(headline_first.items(), 1)
     ]
     columns = [_VARIABLE, Column("year", _YEAR, units.YEAR), Column("mean", _MEAN, units.RATE)]
     columns += [Column(f"p{100 * level:.0f}", percent(level), units.RATE) for level in FAN_LEVELS]
@@ -182,19 +183,18 @@ def _correlations(returns: Returns) -> Table:
 def _moments(simulation: Simulation, laws: list[KnownLaw]) -> Table:
     columns = [
         _VARIABLE,
-        Column("mean", Text("Mean, simulated", "Moyenne simulée"), units.PROBABILITY),
-        Column("exact_mean", Text("Mean, exact", "Moyenne exacte"), units.PROBABILITY),
-        Column("mean_error", STANDARD_ERROR, units.PROBABILITY),
-        Column("sd", Text("SD, simulated", "Écart type simulé"), units.PROBABILITY),
-        Column("exact_sd", Text("SD, exact", "Écart type exact"), units.PROBABILITY),
-        Column("sd_error", STANDARD_ERROR, units.PROBABILITY),
+        Column("mean", Text("Mean, simulated", "Moyenne simulée"), units.FINE_RATE),
+        Column("exact_mean", Text("Mean, exact", "Moyenne exacte"), units.FINE_RATE),
+        Column("mean_error", STANDARD_ERROR, units.FINE_RATE),
+        Column("sd", Text("SD, simulated", "Écart type simulé"), units.FINE_RATE),
+        Column("exact_sd", Text("SD, exact", "Écart type exact"), units.FINE_RATE),
+        Column("sd_error", STANDARD_ERROR, units.FINE_RATE),
     ]
     rows: list[list[Value]] = []
     for law in laws:
         means = law.values.mean(), law.mean, mean_error(law.values)
-        rows.append(
-            [Term(law.key, law.label), *means, law.values.std(ddof=1), law.sd, sd_error(law)]
-        )
+        moments = *means, law.values.std(ddof=1), law.sd, sd_error(law)
+        rows.append([Term(law.key, law.label), *(Figure(m, law_unit(law)) for m in moments)])
     title = Text(
         "Simulated and exact moments in year {year}", "Moments simulés et exacts à l'année {year}"
     )
