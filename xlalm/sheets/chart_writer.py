@@ -88,7 +88,7 @@ def _look(chart: Chart, series: Series, colour: str) -> dict[str, object]:
     if series.mark == "points":
         marker = {
             "type": "circle",
-            "size": 6,
+            "size": 6 if chart.scatter else 4,
             "fill": {"color": colour},
             "border": {"color": colour},
         }

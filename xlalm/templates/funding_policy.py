@@ -34,13 +34,11 @@ def _starts() -> Records:
 
 
 def _policies() -> Records:
-    use = "surplus_use"
+    use, period = "surplus_use", "amortization_years"
     return [
+        *_rows("1-year amortization", "Amortissement sur 1 an", period, [1]),
         *_rows(
-            "{value}-year amortization",
-            "Période d'amortissement {value}",
-            "amortization_years",
-            [1, 5, 7, 10, 15],
+            "{value}-year amortization", "Amortissement sur {value} ans", period, [5, 7, 10, 15]
         ),
         *_equities(0, 0.25, 0.75, 1),
         *_thresholds(0.05, 0.1),

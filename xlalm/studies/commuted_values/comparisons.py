@@ -214,12 +214,12 @@ def _curve_page(months: list[_CurveMonth], is_invented: bool) -> Page:
         ),
     )
     answer = Text(
-        "For a fully indexed pension at age 25, the factor differs from that on the whole inflation "
-        "curve by {old} under the ratio formula and by {new} under the breakeven formula (root "
-        "mean square).",
-        "Pour une rente pleinement indexée à 25 ans, le facteur s'écarte de celui de la courbe "
-        "d'inflation complète de {old} selon la proportion et de {new} selon le point mort (écart "
-        "quadratique moyen).",
+        "For a member aged 25 with a fully indexed pension, the factor differs from that on the "
+        "whole inflation curve by {old} under the ratio formula and by {new} under the breakeven "
+        "formula (root mean square).",
+        "Pour un participant de 25 ans dont la rente est pleinement indexée, le facteur s'écarte de "
+        "celui de la courbe d'inflation complète de {old} selon la proportion et de {new} selon le "
+        "point mort (écart quadratique moyen).",
     ).format(old=number(error[0, 0], 2), new=number(error[1, 0], 2))
     if is_invented:
         answer += Text(" The spot curves are invented.", " Les courbes au comptant sont fictives.")

@@ -20,7 +20,7 @@ from xlalm.rules.terminations import Termination
 from xlalm.sheets import units
 from xlalm.sheets.report import Column, Formula, Table, Value
 from xlalm.studies.commuted_values.lines import Names, growth
-from xlalm.text import Text, number, same
+from xlalm.text import Text, same
 
 # A column, its values, and the formula of each of its cells, if any.
 Cells = tuple[Column, NDArray[Any], str]
@@ -244,7 +244,7 @@ class Commencement:
 
     def tables(self, names: Names) -> list[Table]:
         at = Text(", pension from age {age}", ", rente dès {age} ans").format(
-            age=number(self.start, 2)
+            age=round(float(self.start), 2)
         )
         columns, values, texts = zip(*self.cells.values(), strict=True)
         cells = [

@@ -214,7 +214,7 @@ def _rates(inputs: Inputs, found: Calculation) -> Page:
     columns = [
         _MONTH,
         _BASIS,
-        Column("observed", Text("Yields of", "Taux du"), units.DATE),
+        Column("observed", Text("Yields of", "Date des taux"), units.DATE),
         *(Column(field.key, field.label, units.RATE) for field in yields),
         *_tier_columns("spread", Text("Spread", "Écart"), units.FINE_RATE),
         *(replace(column, unit=units.FINE_RATE) for column in _RATES),
@@ -230,10 +230,11 @@ def _rates(inputs: Inputs, found: Calculation) -> Page:
     ]
     note = Text(
         "Yields are as published. A month without them has its rates from Final rates.",
-        "Les taux du marché sont tels que publiés. Un mois sans eux tire ses taux des Taux finaux.",
+        "Les taux du marché sont tels que publiés. Pour un mois où ils manquent, les taux viennent de "
+        "la table Taux finaux.",
     )
-    tables = [Table("rates", Text("Before rounding", "Avant l'arrondi"), columns, rows, note)]
-    tables.append(_plan_rates(inputs, months))
+    unrounded = Table("rates", Text("Before rounding", "Avant l'arrondi"), columns, rows, note)
+    tables = [_plan_rates(inputs, months), unrounded]
     rates = np.array([(*m.rates.interest, *m.rates.inflation) for _, m in months])
     title = Text("Transfer rates", "Taux de transfert")
     chart = Chart(
@@ -254,9 +255,10 @@ def _rates(inputs: Inputs, found: Calculation) -> Page:
     day, latest = months[-1]
     first, later = rounded(latest.rates, inputs[ROUNDING] or "each", latest.basis.step).interest
     answer = Text(
-        "For calculation dates in {month}, interest is {first} for ten years and {later} after.",
-        "Pour les dates de calcul de {month}, l'intérêt est de {first} pendant dix ans, puis de "
-        "{later}.",
+        "For calculation dates in {month}, interest after rounding is {first} for ten years and "
+        "{later} after.",
+        "Pour les dates de calcul de {month}, l'intérêt arrondi est de {first} pendant dix ans, puis "
+        "de {later}.",
     ).format(month=f"{day:%Y-%m}", first=percent(first, 2), later=percent(later, 2))
     return Page("rates", title, title, answer, charts=[chart], tables=tables)
 

@@ -60,6 +60,8 @@ def workings(inputs: Inputs, found: Calculation) -> tuple[list[Page], Check]:
         [_LIVE],
         member_level=True,
     )
+    # The long tables go last, where their common heading can be repeated on each printed page.
+    mortality, paid = zip(*(case.tables(names) for case in cases), strict=True)
     payments = Page(
         "payments",
         Text("Workings by payment", "Détail par versement"),
@@ -71,7 +73,7 @@ def workings(inputs: Inputs, found: Calculation) -> tuple[list[Page], Check]:
             "court dès le début de la rente, les décès étant répartis également entre les "
             "anniversaires.",
         ),
-        tables=[table for case in cases for table in case.tables(names)],
+        tables=[*mortality, *paid],
         member_level=True,
     )
     label = Text(
@@ -111,6 +113,11 @@ def _answer(found: Calculation, n: int, cases: list[Commencement]) -> Text:
     return answer.format(day=day, value=money(found.values.value[n], 2), how=how)
 
 
+def _years(ages: list[float], otherwise: units.Unit = units.FACTOR) -> units.Unit:
+    """Whole ages show no decimals."""
+    return units.YEAR if all(age == round(age) for age in ages) else otherwise
+
+
 def _member(member: Termination, engine: Members, names: Names) -> Table:
     lines = Lines(
         "workings_member", Text("Member and plan", "Participant et régime"), _VALUE, names
@@ -118,20 +125,34 @@ def _member(member: Termination, engine: Members, names: Names) -> Table:
     terms = member.terms
     lines.add("age", Text("Exact age", "Âge exact"), units.FACTOR, [member.age])
     lines.add("pension", given.PENSION.label, units.CENTS, [member.pension])
-    lines.add("unreduced", plan.UNREDUCED_AGE.label, units.FACTOR, [member.unreduced_age])
+    lines.add(
+        "unreduced",
+        plan.UNREDUCED_AGE.label,
+        _years([member.unreduced_age]),
+        [member.unreduced_age],
+    )
     lines.add("reduction", plan.EARLY_REDUCTION.label, units.RATE, [terms.early_reduction])
     if member.bridge:
         lines.add("bridge", plan.BRIDGE.label, units.CENTS, [member.bridge])
-        lines.add("bridge_end", plan.BRIDGE_END_AGE.label, units.YEARS, [terms.bridge_end_age])
+        lines.add(
+            "bridge_end", plan.BRIDGE_END_AGE.label, units.YEARS_AS_TYPED, [terms.bridge_end_age]
+        )
     if math.isfinite(end := terms.deferred_indexation_end_age):
-        lines.add("indexed_until", plan.DEFERRED_INDEXATION_END_AGE.label, units.YEARS, [end])
+        lines.add(
+            "indexed_until", plan.DEFERRED_INDEXATION_END_AGE.label, units.YEARS_AS_TYPED, [end]
+        )
     if terms.survivor:
         label = Text(
             "Survivor's share × proportion married", "Réversion × proportion ayant un conjoint"
         )
         lines.add("survivor", label, units.RATE, [terms.survivor])
         lines.add("spouse_age", annuity.SPOUSE_AGE.label, units.FACTOR, [member.spouse_age])
-    lines.add("guarantee", annuity.GUARANTEE.label, units.YEARS, [terms.guarantee])
+    lines.add(
+        "guarantee",
+        annuity.GUARANTEE.label + Text(" (years)", " (ans)"),
+        units.YEARS_AS_TYPED,
+        [terms.guarantee],
+    )
     lines.add("frequency", annuity.FREQUENCY.label, units.COUNT, [engine.form.frequency])
     return lines.table()
 
@@ -141,7 +162,7 @@ def _by_age(engine: Members) -> tuple[Table, Chart]:
     tried = engine.of(np.zeros(len(ages), dtype=np.int64))
     pension, bridge = pension_and_bridge_values(tried, ages)
     columns = [
-        Column("start_age", _START, units.YEARS),
+        Column("start_age", _START, _years(ages.tolist(), units.YEARS)),
         Column("share_paid", Text("Share after reduction", "Part après réduction"), units.RATE),
         Column("pension", _PENSION, units.CENTS),
         Column("bridge", _BRIDGE, units.CENTS),
@@ -160,7 +181,8 @@ def _starts(cases: list[Commencement], names: Names) -> Table:
     title = Text("The pension at its start", "La rente à son début")
     lines = Lines("workings_starts", title, [Column(c.key, c.label) for c in cases], names)
     member, factor = cases[0].member, units.PROBABILITY
-    lines.add("start", _START, units.FACTOR, [c.start for c in cases])
+    starts = [c.start for c in cases]
+    lines.add("start", _START, _years(starts), starts)
     lines.add("weight", Text("Weight", "Poids"), units.WHOLE_PERCENT, [c.weight for c in cases])
     label = Text("Years to wait", "Années d'attente")
     lines.add("wait", label, units.FACTOR, [c.wait for c in cases], "[start]-[age]")

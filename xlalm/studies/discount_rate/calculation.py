@@ -109,6 +109,13 @@ class Findings:
     def is_from_yields(self) -> bool:
         return self.adopted in (settings.SINGLE_RATE, settings.AT_DURATION)
 
+    @property
+    def deductions(self) -> float:
+        """The expenses and tax that the adopted method takes off."""
+        if self.matched and self.is_from_yields:
+            return self.matched.deductions
+        return self.block.expenses + self.block.tax
+
     def error(self, method: Term) -> float | None:
         is_simulated = method == settings.STOCHASTIC
         return self.simulated.median_error if self.simulated and is_simulated else None

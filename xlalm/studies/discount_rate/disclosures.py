@@ -13,7 +13,13 @@ from xlalm.text import Text, join, number, percent, same
 
 def rate_words(rate: float) -> Text:
     """Two decimals, or three when the third is not 0."""
-    return percent(rate, 2 if round(rate, 4) == round(rate, 5) else 3)
+    return rates_alike(rate=rate)["rate"]
+
+
+def rates_alike(**rates: float) -> dict[str, Text]:
+    """The rates of one sentence, all with the decimals that the finest needs."""
+    decimals = 2 if all(round(rate, 4) == round(rate, 5) for rate in rates.values()) else 3
+    return {name: percent(rate, decimals) for name, rate in rates.items()}
 
 
 def level_basis(inputs: Inputs) -> Text:

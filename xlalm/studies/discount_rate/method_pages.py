@@ -11,7 +11,7 @@ from xlalm.sheets.values import Inputs
 from xlalm.studies.discount_rate import assumptions, settings, tables
 from xlalm.studies.discount_rate.build_up import RATE_AXIS
 from xlalm.studies.discount_rate.calculation import GLIDES, Findings, GlidePath, Matched, Simulated
-from xlalm.studies.discount_rate.disclosures import level_basis, rate_words
+from xlalm.studies.discount_rate.disclosures import level_basis, rates_alike
 from xlalm.text import Text, join, number, percent, same
 
 _YEAR = Column("year", tables.YEAR.label, units.YEAR)
@@ -35,13 +35,15 @@ def glide_page(inputs: Inputs, found: Findings) -> Page:
         "{method}: the target is reached after year {years}, and the level rate is {rate}.",
         "{method} : la cible est atteinte après l'année {years} et le taux uniforme est de {rate}.",
     )
+    levels = {path.method.key: path.level_rate for path in found.paths}
+    words = rates_alike(start=float(block.rate()), end=float(block.rate(1.0)), **levels)
     answer = Text(
         "The expected net return goes from {start} at today's mix to {end} at the target. ",
         "Le rendement net prévu passe de {start}, selon la répartition actuelle, à {end} à la cible. ",
-    ).format(start=rate_words(float(block.rate())), end=rate_words(float(block.rate(1.0))))
+    ).format(**words)
     answer += join(
         (
-            each.format(method=p.method.label, years=p.years, rate=rate_words(p.level_rate))
+            each.format(method=p.method.label, years=p.years, rate=words[p.method.key])
             for p in found.paths
         ),
         " ",
@@ -109,7 +111,7 @@ def stochastic_page(inputs: Inputs, found: Findings, simulated: Simulated) -> Pa
         "scénarios sur dix se situent entre {low} et {high}.",
     ).format(
         years=horizon,
-        median=percent(simulated.median, 3),
+        median=percent(simulated.median, 2),
         low=percent(final[0], 2),
         high=percent(final[-1], 2),
     )
@@ -173,16 +175,15 @@ def stochastic_page(inputs: Inputs, found: Findings, simulated: Simulated) -> Pa
 
 def fixed_income_page(matched: Matched) -> Page:
     gross, curve, amounts, times = matched.gross, matched.curve, matched.amounts, matched.times
-    single, select, ultimate = (
-        rate_words(rate - matched.deductions)
-        for rate in (gross.single, gross.select, gross.ultimate)
-    )
+    net = {
+        key: getattr(gross, key) - matched.deductions for key in ("single", "select", "ultimate")
+    }
     answer = Text(
         "Net of expenses, the spot curve is worth a single rate of {single}, or {select} for ten "
         "years and {ultimate} after. The benefits' duration is {duration} years.",
         "Nette des frais, la courbe équivaut à un taux unique de {single}, ou à {select} pendant "
         "dix ans et {ultimate} ensuite. La duration des prestations est de {duration} ans.",
-    ).format(single=single, select=select, ultimate=ultimate, duration=number(gross.duration, 1))
+    ).format(**rates_alike(**net), duration=number(gross.duration, 1))
     time = Column("time", Text("Years from today", "Années écoulées"), units.YEARS)
     spots, values = curve.at(times), amounts * curve.discount(times)
     rows: list[list[Value]] = [

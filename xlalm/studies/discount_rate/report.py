@@ -25,7 +25,7 @@ from xlalm.sheets.values import Inputs
 from xlalm.studies.correlation_inputs import ASSET_CLASS
 from xlalm.studies.discount_rate import assumptions, build_up, method_pages, settings, tables
 from xlalm.studies.discount_rate.calculation import ONTARIO, Findings
-from xlalm.studies.discount_rate.disclosures import disclosures_page, rate_words
+from xlalm.studies.discount_rate.disclosures import disclosures_page, rates_alike
 from xlalm.studies.simulation_inputs import simulation_facts
 from xlalm.text import Text, percent, same
 
@@ -72,9 +72,7 @@ def _answer_page(inputs: Inputs, found: Findings) -> Page:
         build_up.DISCOUNT_RATE.label,
         Text("Going-concern discount rate", "Taux d'actualisation de continuité"),
         answer.format(
-            best=rate_words(found.best_estimate),
-            rate=rate_words(found.discount_rate),
-            margin=rate_words(found.margin),
+            **rates_alike(best=found.best_estimate, rate=found.discount_rate, margin=found.margin),
             method=found.adopted.label,
         ),
         key_figures(
@@ -139,14 +137,18 @@ def _methods_page(inputs: Inputs, found: Findings) -> Page:
         for method, rate in rates.items()
     ]
     answer = Text(
-        "The method adopted gives {rate} before rounding. Ontario's benchmark, with {share} in "
-        "fixed income today, is {benchmark}.",
-        "La méthode retenue donne {rate} avant arrondissement. Le taux de référence de l'Ontario, "
-        "avec {share} de titres à revenu fixe aujourd'hui, est de {benchmark}.",
+        "The method adopted gives {rate} before rounding, or {gross} before expenses and tax. "
+        "Ontario's benchmark, also before expenses, is {benchmark} with {share} in fixed income today.",
+        "La méthode retenue donne {rate} avant arrondissement, soit {gross} avant les frais et "
+        "l'impôt. Le taux de référence de l'Ontario, lui aussi avant les frais, est de {benchmark} "
+        "avec {share} de titres à revenu fixe aujourd'hui.",
     ).format(
-        rate=rate_words(rates[found.adopted]),
+        **rates_alike(
+            rate=rates[found.adopted],
+            gross=rates[found.adopted] + found.deductions,
+            benchmark=rates[ONTARIO],
+        ),
         share=percent(found.fixed_income_share, 1),
-        benchmark=rate_words(rates[ONTARIO]),
     )
     values = np.array(list(rates.values()))
     is_adopted = np.array([method == found.adopted for method in rates])
@@ -154,11 +156,12 @@ def _methods_page(inputs: Inputs, found: Findings) -> Page:
     title = Text("The methods side by side", "Comparaison des méthodes")
     notes = [
         Text(
-            "The rates are net of expenses and tax, and hold no margin. Ontario's benchmark is not "
-            "a best estimate: a rate above it, before expenses, raises the prescribed provision.",
-            "Les taux sont nets des frais et de l'impôt, sans marge. Le taux de référence de "
-            "l'Ontario n'est pas une meilleure estimation : un taux qui le dépasse, avant les "
-            "frais, hausse la provision prescrite.",
+            "The methods' rates are net of expenses and tax, and hold no margin. Ontario's benchmark "
+            "is before expenses, and is not a best estimate: a rate above it, before expenses too, "
+            "raises the prescribed provision.",
+            "Les taux des méthodes sont nets des frais et de l'impôt, sans marge. Le taux de "
+            "référence de l'Ontario est avant les frais et n'est pas une meilleure estimation : un "
+            "taux qui le dépasse, lui aussi avant les frais, hausse la provision prescrite.",
         )
     ]
     if found.risks:
@@ -171,7 +174,7 @@ def _methods_page(inputs: Inputs, found: Findings) -> Page:
                 "calculée de {gain}.",
             ).format(
                 volatility=percent(float(found.risks.variance(weights)) ** 0.5, 2),
-                gain=rate_words(float(found.risks.diversification(weights))),
+                gain=percent(float(found.risks.diversification(weights)), 2),
             )
         )
     return Page(

@@ -1,10 +1,11 @@
 """The statistics of a funding policy, as columns of its tables."""
 
 from xlalm.rules.funding_outcomes import SolvedPfad
+from xlalm.rules.funding_policy import Policy
 from xlalm.sheets import units
 from xlalm.sheets.charts import FAN_LABELS, Axis
 from xlalm.sheets.report import Column
-from xlalm.text import Text
+from xlalm.text import Text, percent
 
 STATISTIC_COLUMNS = {
     key: Column(key, label, units.PERCENT)
@@ -24,6 +25,14 @@ PAYMENT_COLUMNS = (
 POLICY = Column("policy", Text("Policy", "Politique"))
 PFAD = Column("pfad", Text("PfAD", "PED"), units.PERCENT)
 FUNDED_RATIO_AXIS = Axis(Text("Funded ratio", "Ratio de provisionnement"), units.WHOLE_PERCENT)
+
+
+def band(policy: Policy) -> Text:
+    """What "the band" of the columns' headings is."""
+    return Text(
+        "The band is a funded ratio from {low} to {high}.",
+        "La zone est un ratio de provisionnement de {low} à {high}.",
+    ).format(low=percent(policy.band_low), high=percent(policy.band_high))
 
 
 def pfad_and_error(solved: SolvedPfad | None) -> tuple[float | None, float | None]:

@@ -8,7 +8,7 @@ from xlalm.rules.funding_policy import Exposure
 from xlalm.sheets import units
 from xlalm.sheets.charts import GREY, NAVY, ORANGE, Axis, Chart, Series
 from xlalm.sheets.kinds import Term
-from xlalm.sheets.report import STANDARD_ERROR, Column, Page, Table
+from xlalm.sheets.report import STANDARD_ERROR, Column, Page, Table, key_figures
 from xlalm.sheets.values import Inputs
 from xlalm.studies.funding_policy import inputs as declared
 from xlalm.studies.funding_policy.calculation import Findings, Summary
@@ -18,6 +18,7 @@ from xlalm.studies.funding_policy.columns import (
     PFAD,
     POLICY,
     STATISTIC_COLUMNS,
+    band,
     pfad_and_error,
 )
 from xlalm.studies.funding_policy.policy_fields import EQUITY_SHARE, HEDGE_RATIO, SURPLUS_USE
@@ -82,14 +83,16 @@ def pfad_page(inputs: Inputs, findings: Findings) -> Page:
             for pfad, ratios in findings.reserve_map.items()
         ],
     )
+    label = Text("PfAD of the base policy, at {level}", "PED de la politique de base, à {level}")
+    solved_for = Term("pfad", label.format(level=percent(goal.confidence)))
     return Page(
         "pfad",
         PFAD.label,
         Text("Provision for adverse deviations", "Provision pour écarts défavorables"),
         answer,
-        _prescribed(inputs, exposure),
+        key_figures("base_pfad", [(solved_for, units.PERCENT, *pfad_and_error(goal.solved))]),
         [Chart("map", map_title, _PFAD_AXIS, y_axis, pfads, [*lines, full], scatter=True)],
-        [goals, reserve_map],
+        [_prescribed(inputs, exposure), goals, reserve_map],
     )
 
 
@@ -142,13 +145,16 @@ def grid_page(inputs: Inputs, findings: Findings) -> Page:
     ]
     shares = sorted({exposure.equity_share for exposure, *_ in rows})
     hedges = sorted({exposure.hedge_ratio for exposure, *_ in rows})
-    confidence = percent(inputs[declared.GOAL])
+    confidence, base = percent(inputs[declared.GOAL]), findings.policies[0].policy
     pfads = [pfad for _, _, pfad, _ in rows]
     chances = [figures["below"] for _, figures, *_ in rows]
     answer = Text(
-        "Across these asset mixes, the chance of ending below the band runs from {least} to {most}.",
-        "Selon la répartition de l'actif, la probabilité de finir sous la zone va de {least} à {most}.",
-    ).format(least=percent(min(chances), 0), most=percent(max(chances), 0))
+        "Across these asset mixes, the chance of ending below {low} funded runs from {least} to {most}.",
+        "Selon la répartition de l'actif, la probabilité de finir sous un ratio de {low} va de "
+        "{least} à {most}.",
+    ).format(
+        low=percent(base.band_low), least=percent(min(chances), 0), most=percent(max(chances), 0)
+    )
     if found := [pfad for pfad in pfads if pfad is not None]:
         answer += Text(
             " The PfAD for a {confidence} chance of full funding runs from {least} to {most}.",
@@ -188,7 +194,9 @@ def grid_page(inputs: Inputs, findings: Findings) -> Page:
         Text(
             "The funded ratios are with the base policy's own PfAD.",
             "Les ratios de provisionnement supposent la PED de la politique de base.",
-        ),
+        )
+        + " "
+        + band(base),
     )
     chance_axis = Axis(Text("Chance", "Probabilité"), units.WHOLE_PERCENT)
     return Page(
@@ -296,5 +304,7 @@ def strategy_page(inputs: Inputs, findings: Findings) -> Page:
         Text("A funding strategy in five steps", "Une stratégie de provisionnement en cinq étapes"),
         answer,
         charts=[chart],
-        tables=[replace(table, note=steps.format(pfad=pfad))],
+        tables=[
+            replace(table, note=steps.format(pfad=pfad) + " " + band(findings.policies[0].policy))
+        ],
     )

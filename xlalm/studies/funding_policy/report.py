@@ -11,21 +11,24 @@ from xlalm.sheets.charts import FAN_LEVELS, Axis, Chart, fan, percentile_bars
 from xlalm.sheets.kinds import Term
 from xlalm.sheets.report import Check, Column, Page, Report, Table, key_figures
 from xlalm.sheets.values import Inputs
-from xlalm.studies.funding_policy.calculation import Findings
+from xlalm.studies.funding_policy.calculation import Findings, Summary
 from xlalm.studies.funding_policy.columns import (
     FUNDED_RATIO_AXIS,
     PAYMENT_COLUMNS,
     POLICY,
     STATISTIC_COLUMNS,
+    band,
     pfad_and_error,
 )
 from xlalm.studies.funding_policy.inputs import POLICIES
 from xlalm.studies.funding_policy.pfad_pages import grid_page, pfad_page, strategy_page
 from xlalm.studies.simulation_inputs import SCENARIOS, simulation_facts
-from xlalm.text import Text, number, percent, same
+from xlalm.text import Text, join, number, percent, same
 
 _YEAR = Text("Year", "Année")
 _CHARTED_POLICIES = 40
+# As a share of the axis.
+_THINNEST_BAR = 0.003
 _MODEL = Text(
     "Model: C.-M. Ma, CIA research paper 223051 (2023). It treats the plan as a whole and shows how "
     "policies differ. Its reviewer warns against using it to steer one particular plan.",
@@ -168,6 +171,9 @@ def _comparison(findings: Findings) -> Page:
         riskiest=riskiest.name,
         steadiest=steadiest.name,
     )
+    answer = join([answer, band(policies[0].policy)], " ")
+    if len({(s.policy.band_low, s.policy.band_high) for s in policies}) > 1:
+        answer += Text(" Some policies set their own.", " Certaines politiques fixent la leur.")
     charted = policies[:_CHARTED_POLICIES]
     title = Text(
         "Final funded ratio, from the 5th to the 95th percentile",
@@ -175,13 +181,15 @@ def _comparison(findings: Findings) -> Page:
     )
     if len(charted) < len(policies):
         title += Text(" (first {n} policies)", " ({n} premières politiques)").format(n=len(charted))
+    percentiles = np.array([[s.figures[key] for s in charted] for key in PERCENTILES])
+    thinnest = _THINNEST_BAR * float(percentiles.max())
     chart = Chart(
         "ranges",
         title,
         Axis(same(""), units.TEXT),
         FUNDED_RATIO_AXIS,
-        [summary.name for summary in charted],
-        percentile_bars(np.array([[s.figures[key] for s in charted] for key in PERCENTILES])),
+        [_bar_name(summary, thinnest) for summary in charted],
+        percentile_bars(percentiles),
         horizontal=True,
         wide=True,
         rows=32,
@@ -223,6 +231,14 @@ def _comparison(findings: Findings) -> Page:
         charts=[chart],
         tables=tables,
     )
+
+
+def _bar_name(summary: Summary, thinnest: float) -> Text:
+    """A bar too thin to see has its figure written beside its name."""
+    if summary.figures["p95"] - summary.figures["p5"] >= thinnest:
+        return summary.name
+    words = Text("{name} (steady at {median})", "{name} (stable à {median})")
+    return words.format(name=summary.name, median=percent(summary.figures["median"], 0))
 
 
 def _checks(inputs: Inputs, findings: Findings) -> list[Check]:

@@ -28,6 +28,11 @@ NO_CONVERGENCE = Text(
     "L'ajustement de {model} ne converge pas sur ces données; il n'est donc ni classé ni projeté. "
     "Essayez d'autres âges ou années, écartez plus de cohortes ou choisissez un autre modèle.",
 )
+_POPULATIONS = {
+    FEMALE.key: Text("women", "les femmes"),
+    MALE.key: Text("men", "les hommes"),
+    fields.BOTH.key: Text("both sexes together", "les deux sexes réunis"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +50,7 @@ class Findings:
     errors: list[float]
     tables: dict[str, SexBasis]
     warnings: list[Problem]
+    population: Text
 
     @property
     def fit(self) -> Fit:
@@ -81,7 +87,10 @@ def calculate(inputs: Inputs, runner: Runner) -> Findings:
     errors = [quantile_error(paths[-1, -1].astype(float), level) for level in FAN_LEVELS]
     tables = _tables(inputs, forecast, warnings)
     percentiles = by_year.swapaxes(1, 2)
-    return Findings(experience, fits, ranking, chosen, fans, percentiles, errors, tables, warnings)
+    population = _POPULATIONS[inputs[fields.FITTED_SEX]]
+    return Findings(
+        experience, fits, ranking, chosen, fans, percentiles, errors, tables, warnings, population
+    )
 
 
 def _model(inputs: Inputs, name: str) -> Model:

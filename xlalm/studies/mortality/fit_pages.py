@@ -1,5 +1,6 @@
 """The pages on the fit: the ranking, the chosen model's effects, and its residuals."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -30,16 +31,20 @@ def ranking_page(findings: Findings) -> Page:
     fits, ranking, cells = findings.fits, findings.ranking, findings.experience
     best = fits[ranking[0]]
     answer = Text(
-        "{best} ({name}) has the best BIC on ages {ages} and years {years}.",
-        "{best} ({name}) a le meilleur BIC sur les âges {ages} et les années {years}.",
+        "{best} ({name}) has the best BIC for {who}, on ages {ages} and years {years}.",
+        "{best} ({name}) a le meilleur BIC pour {who}, sur les âges {ages} et les années {years}.",
     ).format(
         best=ranking[0],
+        who=findings.population,
         name=MODEL_NAMES[ranking[0]],
         ages=data.spans(cells.ages),
         years=data.spans(cells.years),
     )
     if len(ranking) > 1:
-        lead = Text(" It leads {second} by {gap}.", " Il devance {second} de {gap}.")
+        lead = Text(
+            " It leads {second} by {gap} BIC points.",
+            " Il devance {second} de {gap} points de BIC.",
+        )
         answer += lead.format(second=ranking[1], gap=number(fits[ranking[1]].bic - best.bic))
     shown = Text(" The next sheets show {model}.", " Les feuilles suivantes présentent {model}.")
     gap = Text("BIC above the best", "Écart au meilleur BIC")
@@ -129,7 +134,9 @@ def effects_page(findings: Findings) -> Page:
         ("birth", _BIRTH, Text("By cohort", "Par cohorte"), effects.births, by_cohort),
     ):
         charts += [
-            Chart(name, what, Axis(label, units.YEAR), Axis(what), x.tolist(), [Series(what, y)])
+            Chart(
+                name, what, Axis(label, units.YEAR), _around(what, y), x.tolist(), [Series(what, y)]
+            )
             for name, what, y in curves
         ]
         if curves:
@@ -141,12 +148,13 @@ def effects_page(findings: Findings) -> Page:
     age = findings.fans.rate_ages[1]
     first, last = forecast.q(np.array([age]), effects.years[[0, -1]])[0]
     answer = Text(
-        "Under {model}, the death rate at {age} went from {first} to {last} over {years}: an "
-        "improvement of {rate} a year.",
-        "Selon {model}, le taux de décès à {age} ans est passé de {first} à {last} sur {years}, soit "
-        "une amélioration de {rate} par an.",
+        "Under {model}, the death rate at {age} for {who} went from {first} to {last} over {years}: "
+        "an improvement of {rate} a year.",
+        "Selon {model}, le taux de décès à {age} ans pour {who} est passé de {first} à {last} sur "
+        "{years}, soit une amélioration de {rate} par an.",
     ).format(
         model=model.name,
+        who=findings.population,
         age=age,
         first=percent(first, 2),
         last=percent(last, 2),
@@ -155,6 +163,15 @@ def effects_page(findings: Findings) -> Page:
     )
     title = Text("Effects of age, period and cohort", "Effets d'âge, de période et de cohorte")
     return Page("effects", Text("Effects", "Effets"), title, answer, None, charts, tables)
+
+
+def _around(title: Text, values: Floats) -> Axis:
+    """Left to itself, a chart may start at zero and flatten an effect that is far from it."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    if not high - low > 1e-9 or low <= 0 <= high:
+        return Axis(title)
+    step = 10.0 ** math.floor(math.log10(high - low))
+    return Axis(title, low=math.floor(low / step) * step, high=math.ceil(high / step) * step)
 
 
 def _dynamics(forecast: Forecast) -> Table:
@@ -185,13 +202,18 @@ def residuals_page(findings: Findings) -> Page:
     scaled = fit.residuals / max(np.sqrt(fit.dispersion), 1e-9)
     large = float(np.mean(np.abs(scaled) > 2))
     answer = Text(
-        "The deviance of {model} is {dispersion} times what chance alone would give, and {large} of "
-        "the scaled residuals exceed 2 in size (about 5% is usual). A wave in a mean line shows an "
-        "effect that the model misses.",
-        "La déviance de {model} vaut {dispersion} fois ce que donnerait le seul hasard, et {large} des "
-        "résidus réduits dépassent 2 en valeur absolue (environ 5 % d'ordinaire). Une ondulation de "
-        "la moyenne révèle un effet qui échappe au modèle.",
-    ).format(model=findings.chosen, dispersion=number(fit.dispersion, 2), large=percent(large, 1))
+        "For {who}, the deviance of {model} is {dispersion} times what chance alone would give, and "
+        "{large} of the scaled residuals exceed 2 in size (about 5% is usual). A wave in a mean line "
+        "shows an effect that the model misses.",
+        "Pour {who}, la déviance de {model} vaut {dispersion} fois ce que donnerait le seul hasard, "
+        "et {large} des résidus réduits dépassent 2 en valeur absolue (environ 5 % d'ordinaire). Une "
+        "ondulation de la moyenne révèle un effet qui échappe au modèle.",
+    ).format(
+        who=findings.population,
+        model=findings.chosen,
+        dispersion=number(fit.dispersion, 2),
+        large=percent(large, 1),
+    )
     dispersion = Text("Deviance per degree of freedom", "Déviance par degré de liberté")
     beyond = Text("Residuals beyond ±2", "Résidus au-delà de ±2")
     figures = key_figures(

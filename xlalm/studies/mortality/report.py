@@ -49,6 +49,7 @@ def report(inputs: Inputs, findings: Findings) -> Report:
     facts = [
         *simulation_facts(inputs),
         (Text("Model projected", "Modèle projeté"), findings.chosen),
+        (Text("Fitted for", "Ajusté pour"), findings.population),
     ]
     return Report(pages, checks, warnings, facts)
 
@@ -78,12 +79,14 @@ def _forecast_page(findings: Findings) -> Page:
     words = {"age": age, "now": forecast.last_year, "end": years[-1], "model": findings.chosen}
     low, _, median, _, high = expectancy[:, -1]
     answer = Text(
-        "Under {model}, life expectancy at {age} goes from {start} years in {now} to a median of "
-        "{median} in {end}. In nine scenarios out of ten it ends between {low} and {high}.",
-        "Selon {model}, l'espérance de vie à {age} ans passe de {start} ans en {now} à une médiane de "
-        "{median} en {end}. Dans neuf scénarios sur dix, elle finit entre {low} et {high}.",
+        "Under {model}, life expectancy at {age} for {who} goes from {start} years in {now} to a "
+        "median of {median} in {end}. In nine scenarios out of ten it ends between {low} and {high}.",
+        "Selon {model}, l'espérance de vie à {age} ans pour {who} passe de {start} ans en {now} à "
+        "une médiane de {median} en {end}. Dans neuf scénarios sur dix, elle finit entre {low} et "
+        "{high}.",
     ).format(
         **words,
+        who=findings.population,
         start=number(fitted[-1], 1),
         median=number(median, 1),
         low=number(low, 1),
@@ -152,7 +155,7 @@ def _observed(findings: Findings, age: int, points: int) -> Series:
         for deaths, exposure in zip(cells.deaths[row], cells.exposures[row], strict=True)
     ][-_PAST_YEARS:]
     blanks = [None] * (points - len(rates))
-    return Series(Text("Observed", "Observé"), [*rates, *blanks], "thin", ORANGE)
+    return Series(Text("Observed", "Observé"), [*rates, *blanks], "points", ORANGE)
 
 
 def _cohort_expectancy(findings: Findings, years: int = LAST_AGE) -> float:
