@@ -11,7 +11,6 @@ from tests.support.libreoffice import resave
 from tests.support.templates import NAMES, fingerprints, inputs_only, quick
 from tests.support.workbooks import across_machines, assert_same_blocks, blocks, edited, figures
 from xlalm import pipeline, publishing, reference
-from xlalm.sheets.book import TABLE_MARK
 from xlalm.sheets.files import read_book
 
 ROOT = Path(__file__).parents[1]
@@ -67,11 +66,7 @@ def test_results_run_again_in_french_give_the_same_figures_and_no_english(
     shared = set.union(*texts(template_file(name, "fr", **quick(name)))) & set.union(
         *texts(english)
     )
-    assert not {
-        words
-        for words in shared
-        if " " in words and ENGLISH.search(words) and TABLE_MARK not in words
-    }
+    assert not {words for words in shared if " " in words and ENGLISH.search(words)}
 
 
 @every_template

@@ -15,6 +15,7 @@ from xlalm.sheets.declarations import Field, TableInput
 from xlalm.sheets.files import read_grid
 from xlalm.sheets.general import FORMAT, GENERAL, LANGUAGE, STUDIES, dialect_of
 from xlalm.sheets.results import Result, Results
+from xlalm.sheets.unread import unread_sheets
 from xlalm.sheets.values import Inputs, UnreadableError
 from xlalm.simulation import Runner
 from xlalm.studies import Study, all_studies, find_study
@@ -67,7 +68,8 @@ def check(book: Book, request: Request | None = None) -> Checked:
             book.given_settings.append(Entry.keyed(STUDIES.key, names, Place("--study")))
             general, _ = _general(book)
         book.given_tables = book.given_tables | _given_tables(request, studies, problems)
-        unknown = list(_unknown_settings(book, studies))
+        forms = [GENERAL, *(study.form for study in studies)]
+        unknown = [*_unknown_settings(book, studies), *unread_sheets(book, forms)]
         general.warnings += [problem for problem in unknown if problem.warning]
         problems += unknown
         inputs = {}

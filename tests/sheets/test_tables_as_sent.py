@@ -148,3 +148,18 @@ def test_dates_half_converted_by_a_spreadsheet_are_refused():
         in problems(date(1960, 3, 4), "23/04/1960")[0]
     )
     assert not problems(date(1960, 3, 4), date(1960, 3, 24), "23/04/1960")
+
+
+def test_data_above_the_headings_is_refused_but_titles_are_not(tmp_path):
+    ((is_warning, message),) = problems_of("1,1960-04-03\nid,born\n2,1961-04-03", tmp_path)
+    assert (is_warning, "headings are below it, in row 2" in message) == (False, True)
+    assert not problems_of("Census,of the plan\n\nid,born\n2,1961-04-03", tmp_path)
+    ((is_warning, _),) = problems_of("Census at:,2026-12-31\n\nid,born\n2,1961-04-03", tmp_path)
+    assert is_warning
+
+
+def test_dates_that_overrule_the_setting_are_reported(tmp_path):
+    text = "id,born\n1,03/04/1960\n2,04/23/1960"
+    ((is_warning, message),) = problems_of(text, tmp_path, Dialect(".", "dmy"))
+    assert (is_warning, "Date order" in message) == (True, True)
+    assert not problems_of(text, tmp_path, Dialect(".", "mdy"))

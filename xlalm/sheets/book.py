@@ -16,7 +16,7 @@ from xlalm.text import Text, fold, join
 
 LABEL, VALUE, KEY = Text("Setting", "Paramètre"), Text("Value", "Valeur"), Text("Key", "Clé")
 # A table's sheet carries this and its key, so that it is still found once renamed.
-TABLE_MARK = "xlalm table: "
+TABLE_MARK = "xlalm."
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,10 @@ class Book:
     def grid(self, table: TableInput) -> Grid | None:
         if table.key in self.given_tables:
             return self.given_tables[table.key]
+        sheet = self.sheet_of(table)
+        return sheet.grid if sheet else None
+
+    def sheet_of(self, table: TableInput) -> Sheet | None:
         sheets = [sheet for sheet in self.sheets if fold(sheet.name) in table.spellings]
         mark = TABLE_MARK + table.key
         marked = [s for s in self.sheets if any(mark in row for row in s.head)]
@@ -101,7 +105,7 @@ class Book:
             )
             message = several.format(names=join(s.name for s in sheets), title=table.title)
             raise InputError(Problem(message, Place(sheets[0].name, is_sheet=True)))
-        return sheets[0].grid if sheets else None
+        return sheets[0] if sheets else None
 
     def read(self, study: str, form: Form, dialect: Dialect) -> tuple[Inputs, list[Problem]]:
         """A study's inputs and all their problems, warnings included."""
@@ -160,23 +164,33 @@ def _gather(problems: list[Problem], check: Callable[..., Iterable[Problem]], *o
         problems += error.problems
 
 
-def _entries(sheet: Sheet) -> Iterator[Entry]:
-    """The rows under a heading of Setting, Value and Key, in either language and any order."""
+def settings_heading(sheet: Sheet) -> tuple[int, int, int, int] | None:
+    """The row that reads Setting, Value and Key, in either language and any order, and their columns."""
     for index, row in enumerate(sheet.head):
         headings = {fold(cell): n for n, cell in enumerate(row) if isinstance(cell, str)}
         label, value, key = (
             headings.get(fold(name.en), headings.get(fold(name.fr))) for name in (LABEL, VALUE, KEY)
         )
-        if label is None or value is None or key is None:
-            continue
-        for number, cells in enumerate(sheet.grid.rows[index + 1 :], index + 1):
-            cell, place = cell_at(cells, value), sheet.grid.place(number, value)
-            key_words, label_words = as_text(cell_at(cells, key)), as_text(cell_at(cells, label))
-            if re.fullmatch(r"[\w.-]+", key_words) and key_words != row[key]:
-                yield replace(Entry.keyed(key_words, cell, place), date1904=sheet.date1904)
-            elif not is_blank(cell) and cell != row[value]:
-                yield Entry("", label_words, cell, place, has_key=False, date1904=sheet.date1904)
+        if label is not None and value is not None and key is not None:
+            return index, label, value, key
+    return None
+
+
+def _entries(sheet: Sheet) -> Iterator[Entry]:
+    heading = settings_heading(sheet)
+    if heading is None:
         return
+    index, label, value, key = heading
+    row = sheet.head[index]
+    for number, cells in enumerate(sheet.grid.rows):
+        cell, place = cell_at(cells, value), sheet.grid.place(number, value)
+        key_words, label_words = as_text(cell_at(cells, key)), as_text(cell_at(cells, label))
+        # A sort can carry keyed rows above the heading.
+        if re.fullmatch(r"[\w.-]+", key_words) and key_words != row[key]:
+            if number > index or label_words:
+                yield replace(Entry.keyed(key_words, cell, place), date1904=sheet.date1904)
+        elif number > index and not is_blank(cell) and cell != row[value]:
+            yield Entry("", label_words, cell, place, has_key=False, date1904=sheet.date1904)
 
 
 def _set_twice(setting: Field[Any], found: list[Entry]) -> Problem:

@@ -3,8 +3,18 @@
 from typing import Any
 
 from xlalm.errors import InputError, Problem
-from xlalm.sheets.cells import MAX_ROWS, TOO_MANY_ROWS, Grid, as_text, cell_at, is_blank, shown
+from xlalm.sheets.cells import (
+    MAX_ROWS,
+    TOO_MANY_ROWS,
+    Dialect,
+    Grid,
+    as_text,
+    cell_at,
+    is_blank,
+    shown,
+)
 from xlalm.sheets.declarations import Field
+from xlalm.sheets.kinds import Words
 from xlalm.text import Text, fold
 
 Columns = dict[int, Field[Any]]
@@ -20,6 +30,12 @@ _TOO_SHORT = Text(
     "or complete the row.",
     "La dernière ligne a moins de valeurs que les autres; le fichier est peut-être tronqué. "
     "Exportez-le de nouveau ou complétez la ligne.",
+)
+_ABOVE = Text(
+    "This row reads as data, but the headings are below it, in row {row}. Move the headings above all "
+    "the data, or delete this row.",
+    "Cette ligne se lit comme des données, mais les titres sont plus bas, à la ligne {row}. Placez-les "
+    "au-dessus de toutes les données, ou supprimez cette ligne.",
 )
 
 
@@ -49,6 +65,27 @@ def data_rows(grid: Grid, header: int, columns: Columns, problems: list[Problem]
         if len(lengths) > 2 and lengths[-1] < width <= min(lengths[:-1]):
             problems.append(Problem(_TOO_SHORT, grid.place(numbers[-1], lengths[-1] - 1)))
     return numbers
+
+
+def rows_above(grid: Grid, header: int, columns: Columns, dialect: Dialect) -> list[Problem]:
+    """A sort can leave data just above the headings. Further up, it may be a title with a date."""
+    for index in reversed(range(header)):
+        if _is_data(grid.rows[index], columns, dialect):
+            message = _ABOVE.format(row=header + 1)
+            return [Problem(message, grid.place(index, 0), warning=index < header - 1)]
+    return []
+
+
+def _is_data(row: list[object], columns: Columns, dialect: Dialect) -> bool:
+    cells = [(field, cell_at(row, column)) for column, field in columns.items()]
+    if any(field.is_required and is_blank(cell) for field, cell in cells):
+        return False
+    filled = [(field, cell) for field, cell in cells if not is_blank(cell)]
+    try:
+        values = [field.read(cell, dialect) for field, cell in filled]
+    except InputError:
+        return False
+    return len(values) > 1 and not all(isinstance(field.kind, Words) for field, _ in filled)
 
 
 def _is_total(row: list[object], needed: list[int]) -> bool:

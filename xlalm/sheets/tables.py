@@ -10,12 +10,18 @@ from xlalm.sheets.cells import Dialect, Grid, as_text, cell_at, is_blank, shown
 from xlalm.sheets.dates import first_swapped, proven_order
 from xlalm.sheets.declarations import Field, TableInput
 from xlalm.sheets.numbers import proven_mark
-from xlalm.sheets.table_rows import Columns, data_rows
+from xlalm.sheets.table_rows import Columns, data_rows, rows_above
 from xlalm.sheets.values import UNREADABLE, Rows
 from xlalm.text import Text, fold, join, same, suggestion
 
 HEADER_DEPTH = 200
 _REMARK = re.compile(r"\s*[^\W\d]")
+_OTHER_ORDER = Text(
+    'Some dates of this table prove the opposite of the setting "Date order", so all of them are read '
+    "that way. Check that those dates are not slips.",
+    "Des dates de cette table prouvent l'inverse du paramètre « Ordre des dates »; toutes sont donc "
+    "lues ainsi. Vérifiez que ces dates ne sont pas des erreurs de saisie.",
+)
 
 
 def find_header(grid: Grid, table: TableInput) -> int | None:
@@ -64,6 +70,9 @@ def _read(grid: Grid, table: TableInput, preferred: Dialect) -> tuple[Rows, list
     body = [grid.rows[index] for index in numbers]
     cells = {column: [cell_at(row, column) for row in body] for column in columns}
     dialect = _dialect(grid, columns, cells, preferred)
+    problems += rows_above(grid, header, columns, dialect)
+    if preferred.date_order and dialect.date_order not in (preferred.date_order, "mixed"):
+        problems.append(Problem(_OTHER_ORDER, grid.place(), warning=True))
 
     values: dict[str, list[Any]] = {}
     faults: list[Problem] = []
@@ -141,6 +150,17 @@ def _missing_column(field: Field[Any]) -> Text:
         "La colonne « {label} » ({key}) manque. Ajoutez-la ou corrigez son titre.",
     )
     return missing.format(label=field.label, key=field.key)
+
+
+def users_columns(grid: Grid, table: TableInput, header: int) -> set[int]:
+    """The columns in use that are not the table's. A publisher's own layout is all the table's."""
+    try:
+        if table.reshape and table.reshape(grid).rows != grid.rows:
+            return set()
+    except InputError:
+        return set()
+    used = {n for row in grid.rows[header:] for n, cell in enumerate(row) if not is_blank(cell)}
+    return used - set(_match_columns(grid, table, header)[0])
 
 
 def _match_columns(grid: Grid, table: TableInput, header: int) -> tuple[Columns, list[Problem]]:

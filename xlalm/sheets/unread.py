@@ -1,0 +1,78 @@
+"""Notice a sheet that holds inputs but is not read, so that defaults never take its place unseen."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from xlalm.errors import InputError, Place, Problem
+from xlalm.sheets.book import KEY, LABEL, VALUE, Book, Sheet, settings_heading
+from xlalm.sheets.cells import shown
+from xlalm.sheets.declarations import Form, TableInput
+from xlalm.text import Text, fold
+
+# One name on a sheet may be the user's own note.
+_TELLING = 2
+_NO_HEADING = Text(
+    "The sheet holds settings, but none is read, as no row has the headings {label}, {value} and {key}. "
+    "Restore them, or delete the sheet to take the defaults.",
+    "La feuille contient des paramètres, mais aucun n'est lu, faute d'une ligne de titres {label}, "
+    "{value} et {key}. Rétablissez-la, ou supprimez la feuille pour prendre les valeurs par défaut.",
+).format(label=LABEL, value=VALUE, key=KEY)
+_TWICE = Text(
+    "The heading {heading} appears twice, so the column to read is unclear. Rename the other one.",
+    "Le titre {heading} figure deux fois, et la colonne à lire est incertaine. Renommez l'autre.",
+)
+_UNNAMED = Text(
+    'The sheet has the columns of the table "{title}", but is not read. To use it, name it "{title}".',
+    "La feuille a les colonnes de la table « {title} », mais n'est pas lue. Pour s'en servir, "
+    "nommez-la « {title} ».",
+)
+
+
+def unread_sheets(book: Book, forms: Sequence[Form]) -> Iterator[Problem]:
+    taken, absent = set(), []
+    for table in dict.fromkeys(table for form in forms for table in form.tables):
+        try:
+            sheet = book.sheet_of(table)
+        except InputError:
+            return
+        if sheet:
+            taken.add(sheet.name)
+        elif table.key not in book.given_tables:
+            absent.append(table)
+    present = {fold(entry.name) for entry in book.entries}
+    fields = (field for form in forms for field in form.fields)
+    missing = {name for f in fields if not f.spellings & present for name in f.spellings}
+    for sheet in (sheet for sheet in book.sheets if sheet.name not in taken):
+        place = Place(sheet.name, is_sheet=True)
+        if heading := settings_heading(sheet):
+            yield from _repeated_headings(sheet, heading[0])
+        elif _lists(sheet, missing):
+            yield Problem(_NO_HEADING, place)
+        elif like := next((table for table in absent if _has_columns(sheet, table)), None):
+            yield Problem(_UNNAMED.format(title=like.title), place, warning=True)
+
+
+def _repeated_headings(sheet: Sheet, row: int) -> Iterator[Problem]:
+    cells = sheet.head[row]
+    for name in (VALUE, KEY):
+        spellings = {fold(name.en), fold(name.fr)}
+        columns = [n for n, cell in enumerate(cells) if fold(str(cell)) in spellings]
+        for column in columns[1:]:
+            message = _TWICE.format(heading=shown(cells[column]))
+            yield Problem(message, sheet.grid.place(row, column))
+
+
+def _lists(sheet: Sheet, names: set[str]) -> bool:
+    """Whether one column holds several of these names."""
+    words = {(n, fold(c)) for row in sheet.head for n, c in enumerate(row) if isinstance(c, str)}
+    counts = Counter(column for column, word in words if word in names)
+    return max(counts.values(), default=0) >= _TELLING
+
+
+def _has_columns(sheet: Sheet, table: TableInput) -> bool:
+    for row in sheet.head:
+        words = {fold(cell) for cell in row if isinstance(cell, str)}
+        found = [field for field in table.columns if field.spellings & words]
+        if len(found) >= _TELLING and all(f in found for f in table.columns if f.is_required):
+            return True
+    return False
