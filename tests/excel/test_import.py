@@ -109,3 +109,25 @@ def test_census_is_imported_and_its_warnings_are_listed(tmp_path):
     census = "Matricule;Statut;Sexe;Âge;Rente;Remarque\n007;Retraité;H;70,5;12 000,50 $;x\n"
     assert_imports_as_the_file_reads(excel, "members", written(tmp_path / "c.csv", census))
     assert "Remarque" in excel.book.sheets["Input problems"]["D4"].value
+
+
+def test_users_own_columns_stay_and_are_reported(tmp_path):
+    excel = Excel(inputs_only("uss", tmp_path / "plan.xlsx"))
+    sheet = excel.book.sheets["Members"]
+    rows = sheet.used_range.value
+    top, right = next(n for n, cells in enumerate(rows, 1) if cells[1]), len(rows[0]) + 1
+    sheet.range((top, right)).value = [["Remark", None], ["on leave", None]]
+    sheet.range((top + 1, right + 1)).formula = "=1+1"
+    census = "id,status,sex,age,pension,spouse_age\n7,retired,M,70,12000,66\n"
+    assert_imports_as_the_file_reads(excel, "members", written(tmp_path / "c.csv", census))
+    assert sheet.range((top + 1, right), (top + 1, right + 1)).formula == (("on leave", "=1+1"),)
+    assert "your own" in excel.book.sheets["Input problems"]["D4"].value
+
+
+def test_filtered_sheet_is_left_alone(excel, tmp_path):
+    sheet = excel.book.sheets["Policies"]
+    before = sheet.used_range.value
+    top = next(row for row, cells in enumerate(before, 1) if cells[1])
+    sheet.range((top, 1), (top + 9, 2)).api.AutoFilter(1, "5-year amortization")
+    assert "filter" in excel.press("ImportTable", "policies", written(tmp_path / "p.csv", POLICIES))
+    assert sheet.used_range.value == before

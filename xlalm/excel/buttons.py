@@ -57,7 +57,8 @@ def import_table(caller: Caller, table: str, file: str) -> Text:
     with _listing_problems(caller):
         rows, warnings = importing.read_file(cells, readers, table, Path(from_vba(file)))
     with caller.writing():
-        sheet = importing.write_table(caller.book, cells, rows, caller.language)
+        sheet, kept = importing.write_table(caller.book, cells, rows, caller.language)
+    warnings += kept
     sheet.activate()
     show_problems(caller, warnings)
     done = Text(

@@ -7,18 +7,30 @@ from pathlib import Path
 from typing import Any
 
 from xlalm.errors import InputError, Place, Problem, refuse
-from xlalm.excel.live_book import is_protected, result_areas
-from xlalm.excel.live_cells import add_sheet, apply_styles, block_cells, read_cells, write_cells
+from xlalm.excel.live_book import obstacles, result_areas
+from xlalm.excel.live_cells import (
+    add_sheet,
+    apply_styles,
+    block_cells,
+    read_cells,
+    runs,
+    write_cells,
+)
 from xlalm.sheets.blocks import Block
 from xlalm.sheets.book import Book
-from xlalm.sheets.cells import Dialect, as_text
+from xlalm.sheets.cells import Dialect, as_text, cell_at
 from xlalm.sheets.files import read_grid
 from xlalm.sheets.general import GENERAL, dialect_of
 from xlalm.sheets.input_layout import table_sheet
-from xlalm.sheets.tables import find_header, read_table
+from xlalm.sheets.tables import find_header, read_table, users_columns
 from xlalm.sheets.values import Rows
 from xlalm.studies import Study
 from xlalm.text import Language, Text, fold, join
+
+_OWN_COLUMN = Text(
+    "This column is your own, and stays as it was. Check that it still matches the rows.",
+    "Cette colonne est la vôtre et reste telle quelle. Vérifiez qu'elle correspond encore aux lignes.",
+)
 
 
 def readers_of(key: str, studies: Sequence[Study]) -> list[Study]:
@@ -59,39 +71,53 @@ def read_file(
     return rows, problems
 
 
-def write_table(book: Any, cells: Book, rows: Rows, language: Language) -> Any:
-    """Replace the table from its headings down, or give it a sheet. A failure changes nothing."""
+def write_table(
+    book: Any, cells: Book, rows: Rows, language: Language
+) -> tuple[Any, list[Problem]]:
+    """Replace the table from its headings down, or give it a sheet. A failure changes nothing.
+
+    Gives the sheet, and a warning for each of the user's own columns, which stay as they were.
+    """
     layout, old = table_sheet(rows, language), cells.grid(rows.table)
     if old is None:
         results = {area.sheet for area in result_areas(book).values()}
         last_input = [s for s in book.sheets if s.name not in results and s.visible][-1]
-        return add_sheet(book, layout, after=last_input)
+        return add_sheet(book, layout, after=last_input), []
     sheet = book.sheets[old.name]
-    if is_protected(sheet):
-        locked = Text(
-            "The sheet is protected. Unprotect it (Review tab), then import again.",
-            "La feuille est protégée. Ôtez sa protection (onglet Révision), puis réimportez.",
-        )
-        raise InputError(Problem(locked, Place(old.name, is_sheet=True)))
-    top = find_header(old, rows.table)
+    if problems := obstacles(sheet):
+        raise InputError(*problems)
+    top, own = find_header(old, rows.table), set()
     if top is None:
         top, block = 0, Block()
         for part in layout.blocks:
             block.rows += part.rows
             block.styles += part.styles
     else:
-        block = _in_old_order(rows, old.rows[top], language)
+        own = users_columns(old, rows.table, top)
+        block = _in_old_order(rows, old.rows[top], own, language)
     height = max(len(block.rows), len(old.rows) - top)
-    width = max(block.width, *map(len, old.rows))
+    columns = range(max(block.width, *map(len, old.rows)))
     with ExitStack() as undo:
-        undo.callback(write_cells, sheet, top, read_cells(sheet, top, height, width))
-        apply_styles(sheet, top, block, layout.widths)
-        write_cells(sheet, top, block_cells(block, {}, sheet.name, height, width))
+        for left, width in runs([column in own for column in columns]):
+            if left not in own:
+                part = _part(block, slice(left, left + width))
+                undo.callback(
+                    write_cells, sheet, top, read_cells(sheet, top, height, width, left), left
+                )
+                apply_styles(sheet, top, part, layout.widths[left:], left)
+                write_cells(sheet, top, block_cells(part, {}, sheet.name, height, width), left)
         undo.pop_all()
-    return sheet
+    return sheet, [Problem(_OWN_COLUMN, old.place(top, n), warning=True) for n in sorted(own)]
 
 
-def _in_old_order(rows: Rows, headings: list[object], language: Language) -> Block:
+def _part(block: Block, columns: slice) -> Block:
+    part = Block(header_rows=block.header_rows)
+    part.rows = [row[columns] for row in block.rows]
+    part.styles = [looks[columns] for looks in block.styles]
+    return part
+
+
+def _in_old_order(rows: Rows, headings: list[object], own: set[int], language: Language) -> Block:
     """Columns stay where they were, even if empty, under their drop-downs and the user's lookups."""
     if rows.table.shown is not None:
         present = {fold(as_text(heading)) for heading in headings}
@@ -101,12 +127,13 @@ def _in_old_order(rows: Rows, headings: list[object], language: Language) -> Blo
     fields = {field.label(language): field for field in rows.fields}
     waiting = dict(enumerate(fields[str(label)] for label in body.rows[0]))
     order: list[int | None] = []
-    for heading in headings:
-        found = next((i for i, f in waiting.items() if fold(as_text(heading)) in f.spellings), None)
+    for column in range(max([len(headings), *(column + 1 for column in own)])):
+        heading = "" if column in own else fold(as_text(cell_at(headings, column)))
+        found = next((i for i, field in waiting.items() if heading in field.spellings), None)
         order.append(found)
         if found is not None:
             del waiting[found]
-    while order and order[-1] is None:
+    while order and order[-1] is None and len(order) - 1 not in own:
         order.pop()
     order += waiting
     block = Block(header_rows=1)

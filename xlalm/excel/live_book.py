@@ -8,14 +8,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from xlalm.errors import column_number, refuse
+from xlalm.errors import Place, Problem, column_number, refuse
 from xlalm.sheets.blocks import NAME_PREFIX
 from xlalm.sheets.book import Book, Sheet
 from xlalm.sheets.cells import is_error_text
+from xlalm.text import Text
 
 _REFERENCE = re.compile(r"='?(.+?)'?!\$([A-Z]+)\$(\d+)(?::\$([A-Z]+)\$(\d+))?")
 # One reply from Excel for Mac holds only so much text.
 _MOST_TEXTS = 200_000
+_PROTECTED = Text(
+    "The sheet is protected. Unprotect it (Review tab), then try again.",
+    "La feuille est protégée. Ôtez sa protection (onglet Révision), puis réessayez.",
+)
+_FILTERED = Text(
+    "A filter hides rows of the sheet. Clear it (Data tab), then try again.",
+    "Un filtre masque des lignes de la feuille. Effacez-le (onglet Données), puis réessayez.",
+)
 
 
 @dataclass
@@ -60,9 +69,17 @@ def is_windows(book: Any) -> bool:
     return bool(type(book.impl).__module__.endswith("_xlwindows"))
 
 
-def is_protected(sheet: Any) -> bool:
+def obstacles(sheet: Any) -> list[Problem]:
+    """What keeps a sheet from being written. Under a filter, Excel skips the hidden rows."""
     api = sheet.api
-    return bool(api.ProtectContents if is_windows(sheet.book) else api.protect_contents.get())
+    if is_windows(sheet.book):
+        filters = (table.AutoFilter for table in api.ListObjects)
+        is_protected = api.ProtectContents
+        is_filtered = api.FilterMode or any(f is not None and f.FilterMode for f in filters)
+    else:
+        is_protected, is_filtered = api.protect_contents.get(), api.filter_mode.get()
+    found = ((_PROTECTED, is_protected), (_FILTERED, is_filtered))
+    return [Problem(words, Place(sheet.name, is_sheet=True)) for words, is_so in found if is_so]
 
 
 def is_structure_locked(book: Any) -> bool:

@@ -44,14 +44,16 @@ def read_cells(sheet: Any, top: int, height: int, width: int, left: int = 0) -> 
     values, formulas = read_values(area), as_rows(area.formula, height)
     return [
         [
-            LiveFormula(formula) if str(formula).startswith("=") and formula != value else value
+            LiveFormula(str(formula))
+            if str(formula).startswith("=") and formula != value
+            else value
             for value, formula in itertools.zip_longest(value_row or (), formula_row)
         ]
         for value_row, formula_row in itertools.zip_longest(values, formulas)
     ]
 
 
-def write_cells(sheet: Any, top: int, cells: Cells) -> None:
+def write_cells(sheet: Any, top: int, cells: Cells, left: int = 0) -> None:
     """Text is written behind an apostrophe, or Excel would take =1+1 and 00123 for figures."""
 
     def typed(cell: object) -> object:
@@ -59,8 +61,9 @@ def write_cells(sheet: Any, top: int, cells: Cells) -> None:
             return f"'{cell}" if cell else None
         return None if isinstance(cell, LiveFormula) else cell
 
-    cells_range(sheet, top, len(cells), len(cells[0])).value = [list(map(typed, r)) for r in cells]
-    for column, values in enumerate(zip(*cells, strict=True)):
+    whole = cells_range(sheet, top, len(cells), len(cells[0]), left)
+    whole.value = [list(map(typed, row)) for row in cells]
+    for column, values in enumerate(zip(*cells, strict=True), left):
         for first, run in runs([isinstance(cell, LiveFormula) for cell in values]):
             texts = [[c.text] for c in values[first : first + run] if isinstance(c, LiveFormula)]
             if texts:
@@ -68,14 +71,16 @@ def write_cells(sheet: Any, top: int, cells: Cells) -> None:
                 area.formula = texts if run > 1 else texts[0][0]
 
 
-def apply_styles(sheet: Any, top: int, block: Block, widths: Sequence[float]) -> None:
+def apply_styles(
+    sheet: Any, top: int, block: Block, widths: Sequence[float], left: int = 0
+) -> None:
     """Style each rectangle of like cells, and make room for wrapped text and charts."""
     on_windows = is_windows(sheet.book)
     in_french = _wants_french(sheet)
     for first, height in runs(block.styles):
-        for left, width in runs(block.styles[first]):
-            area = cells_range(sheet, top + first, height, width, left)
-            _style(area, block.styles[first][left], on_windows, in_french)
+        for column, width in runs(block.styles[first]):
+            area = cells_range(sheet, top + first, height, width, left + column)
+            _style(area, block.styles[first][column], on_windows, in_french)
     rows = zip(block.rows[:MEASURED_ROWS], block.styles, strict=False)
     heights = [ROW_PIXELS * 0.75 if block.drawings else row_points(c, s, widths) for c, s in rows]
     for first, height in runs(heights):

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from xlalm.errors import InputError, Place, Problem
-from xlalm.excel.live_book import Area, is_protected, result_areas
+from xlalm.excel.live_book import Area, obstacles, result_areas
 from xlalm.excel.live_cells import (
     apply_styles,
     block_cells,
@@ -106,12 +106,7 @@ class _Writer:
         areas = [self.areas[name] for name in (*self.blocks, *self.obsolete) if name in self.areas]
         problems = []
         for name in dict.fromkeys(area.sheet for area in areas):
-            if is_protected(self.book.sheets[name]):
-                locked = Text(
-                    "The sheet is protected. Unprotect it (Review tab), then run again.",
-                    "La feuille est protégée. Ôtez sa protection (onglet Révision), puis relancez.",
-                )
-                problems.append(Problem(locked, Place(name, is_sheet=True)))
+            problems += obstacles(self.book.sheets[name])
             if any(area.left for area in areas if area.sheet == name):
                 moved = Text(
                     "The results no longer start in column A. Move your columns to their right, or "
