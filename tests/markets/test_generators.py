@@ -16,6 +16,7 @@ from xlalm.markets.graphs import fit_graphs, from_partial
 from xlalm.markets.regimes import RegimeSwitching
 from xlalm.markets.scenarios import FLOWS, LEVELS, Economy
 from xlalm.markets.summary import Simulation
+from xlalm.markets.supplied import Supplied
 from xlalm.markets.vasicek import Vasicek
 from xlalm.simulation import Block, Runner
 
@@ -200,3 +201,10 @@ def test_further_classes_have_their_moments_and_correlations(generator):
     found = np.corrcoef([scenarios.equity_shocks.ravel(), first, second])
     assert found == pytest.approx(classes.matrix, abs=0.03)
     assert np.corrcoef(scenarios.equity_shocks[0], np.log1p(scenarios.equities[0]))[0, 1] > 0.9
+
+
+def test_a_file_without_the_seven_year_yield_has_it_interpolated():
+    short, long = np.full((2, 1), 0.02), np.full((2, 1), 0.0625)
+    file = Supplied({"short_yield": short, "long_yield": long, "equities": np.zeros((1, 1))})
+    scenarios = Economy(file).simulate(Block(0, 0, 1), 1)
+    assert scenarios.mid_yield == pytest.approx(0.02 + 0.002 * 6.75)

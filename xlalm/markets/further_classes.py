@@ -47,6 +47,7 @@ class FurtherClasses:
     def log_excess(self, name: str, block: Block, equity_shocks: Floats) -> Floats:
         """The log return over cash, by year and scenario."""
         index = self.names.index(name)
-        own = [block.normals(f"class {n}", len(equity_shocks)) for n in self.names[: index + 1]]
+        # By position, so that a class draws the same numbers under its name in either language.
+        own = [block.normals(f"class {n}", len(equity_shocks)) for n in range(index + 1)]
         shocks = combined(correlation_factor(self.matrix)[index + 1], [equity_shocks, *own])
         return self.classes[index].premium + self.classes[index].volatility * shocks

@@ -117,10 +117,7 @@ class Scenarios(ABC):
 
     def par_yield(self, term: float) -> Floats:
         """The nominal yield at any term: straight lines through the curve's points."""
-        points = self.curve_points()
-        terms = sorted(points)
-        weights = np.array([np.interp(term, terms, corner) for corner in np.eye(len(terms))])
-        return combined(weights, [points[known] for known in terms])
+        return interpolated(term, self.curve_points())
 
     def known_laws(self) -> list[KnownLaw]:
         """Values of the last year to set beside the model's exact moments."""
@@ -213,6 +210,12 @@ class Scenarios(ABC):
     def swap_duration(self) -> Floats:
         """Of the fixed leg."""
         return par_duration(self.swap_yield, self.conventions.swap_term)
+
+
+def interpolated(term: float, points: dict[float, Floats]) -> Floats:
+    terms = sorted(points)
+    weights = np.array([np.interp(term, terms, corner) for corner in np.eye(len(terms))])
+    return combined(weights, [points[known] for known in terms])
 
 
 def _rolled(yields: Floats, term: float) -> Floats:

@@ -132,7 +132,7 @@ def _returns(economy: Economy, names: tuple[str, ...], years: int, block: Block)
     for entry in economy.further.classes:
         label = (
             entry.name + ": log return over cash",
-            entry.name + " : log du rendement sur l'encaisse",
+            entry.name + " : rendement logarithmique au-delà de l'encaisse",
         )
         excess = np.log1p(scenarios[entry.name][-1]) - np.log1p(scenarios.cash[-1])
         laws.append(KnownLaw(entry.name, Text(*label), excess, entry.premium, entry.volatility))

@@ -8,7 +8,15 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.errors import refuse
 from xlalm.markets.lazy import lazy
-from xlalm.markets.scenarios import FLOWS, LEVELS, Economy, Scenarios
+from xlalm.markets.scenarios import (
+    FLOWS,
+    LEVELS,
+    MID_TERM,
+    SHORT_TERM,
+    Economy,
+    Scenarios,
+    interpolated,
+)
 from xlalm.simulation import Block
 
 
@@ -57,6 +65,13 @@ class SuppliedScenarios(Scenarios):
         if "universe_yield" not in self._given:
             return super().curve_points()
         return super().curve_points() | {self.conventions.universe_term: self.universe_yield}
+
+    @lazy
+    def mid_yield(self) -> Floats:
+        """Between the yields that the file gives."""
+        given = {SHORT_TERM: "short_yield", self.conventions.universe_term: "universe_yield"}
+        points = {term: self._given[name] for term, name in given.items() if name in self._given}
+        return interpolated(MID_TERM, points | {self.conventions.long_term: self.long_yield})
 
     @lazy
     def long_yield(self) -> Floats:

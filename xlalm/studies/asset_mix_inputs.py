@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from xlalm.errors import InputError, Problem
+from xlalm.markets.scenarios import ASSET_CLASSES
 from xlalm.sheets.declarations import Field, TableInput
-from xlalm.sheets.kinds import SHARE, Words, fraction
+from xlalm.sheets.kinds import SHARE, Choice, Words, fraction
 from xlalm.sheets.values import Inputs
 from xlalm.studies.economy import economy_from
 from xlalm.studies.economy.variables import find_variable, term_of
@@ -50,6 +51,17 @@ FINAL_SHARE = Field(
         "À la fin de la trajectoire, s'il y en a une.",
     ),
 ).optional()
+COUNTS_AS = Field(
+    "counts_as",
+    Choice(*(term_of(name) for name in ASSET_CLASSES)),
+    Text("Counts as", "Assimilée à"),
+    Text(
+        "For a further class: the usual class whose duration it has, and as which it counts in the "
+        "PfAD, the bond share and the stresses. Its returns stay its own.",
+        "Pour une autre catégorie : celle, usuelle, dont elle a la duration et à laquelle l'assimilent "
+        "la PED, la part des obligations et les chocs. Elle garde ses propres rendements.",
+    ),
+).optional()
 ASSET_MIX = TableInput(
     "asset_mix",
     Text("Asset mix", "Répartition de l'actif"),
@@ -57,7 +69,7 @@ ASSET_MIX = TableInput(
         "The plan's current policy, rebalanced every year. The shares must add up to 100%.",
         "La politique actuelle du régime, rééquilibrée chaque année. Les parts doivent totaliser 100 %.",
     ),
-    (ASSET_CLASS, MIX_SHARE, FINAL_SHARE),
+    (ASSET_CLASS, MIX_SHARE, FINAL_SHARE, COUNTS_AS),
 )
 
 
@@ -120,6 +132,12 @@ def _classes_are_known(inputs: Inputs) -> Iterator[Problem]:
             )
             yield rows.problem(twice.format(name=term_of(name).label), index, ASSET_CLASS)
         seen.add(name)
+        if name in ASSET_CLASSES and rows[COUNTS_AS][index] not in (None, name):
+            usual = Text(
+                "Only a further class can count as another. Clear this cell.",
+                "Seule une autre catégorie peut être assimilée à une catégorie usuelle. Videz la cellule.",
+            )
+            yield rows.problem(usual, index, COUNTS_AS)
 
 
 ASSET_MIX_CHECKS = (_shares_add_up, _classes_are_known)

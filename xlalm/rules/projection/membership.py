@@ -16,7 +16,6 @@ from xlalm.plan.ageing import next_year
 from xlalm.plan.assumptions import Plan
 from xlalm.plan.exits import Outlook
 from xlalm.plan.members import ACTIVE, STATUSES
-from xlalm.plan.provisions import Increases
 from xlalm.plan.valuation import Payments, liability, payments, value
 from xlalm.rules.projection.entrants import Entrants, headcount
 from xlalm.rules.projection.histories import Histories, labelled, tagged
@@ -135,9 +134,9 @@ def stage_of(plan: Plan, basis: SolvencyBasis, hired: float, unindexed: bool) ->
     to_year_end = plan.growth(plan.assumptions.discount, np.append(offsets, 1.0))
     flat = None
     if unindexed:
-        none = Increases()
-        rules = replace(plan.provisions, indexation=none, deferred_indexation=none)
-        flat = _discounted(plan, _payments(replace(plan, provisions=rules))[0])
+        flat = _discounted(
+            plan, _payments(replace(plan, provisions=plan.provisions.unindexed()))[0]
+        )
     return Stage(
         histories,
         _discounted(plan, amounts),

@@ -8,7 +8,7 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.rules import prescribed_pfad as rules
 from xlalm.rules.projection.liabilities import Amounts, Liabilities
-from xlalm.rules.projection.strategy import FIXED_INCOME, Markets, Strategy
+from xlalm.rules.projection.strategy import Markets, Strategy
 
 GLIDE_STEPS = np.linspace(0.0, 1.0, 21)
 
@@ -40,7 +40,8 @@ class Pfad:
         self.markets, self.liabilities, self.fees = markets, liabilities, fees
         self.steps = GLIDE_STEPS if strategy.glide else GLIDE_STEPS[:1]
         shares = strategy.shares(self.steps)
-        self.variable = 1 - sum((w for k, w in shares.items() if k in FIXED_INCOME), 0 * self.steps)
+        fixed = (share for name, share in shares.items() if strategy.kinds.is_fixed_income(name))
+        self.variable = 1 - sum(fixed, 0 * self.steps)
         if self.rule == "quebec":
             ratios = self._duration_ratios(strategy, opening_assets)
             scale = list(map(rules.quebec_stabilization, self.variable, ratios))

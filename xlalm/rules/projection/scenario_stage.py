@@ -1,6 +1,6 @@
 """From an economy to the markets and liabilities that every strategy shares, block by block."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,11 +20,14 @@ _TASK = Text("Revaluing the plan", "Réévaluation du régime")
 
 @dataclass(frozen=True)
 class ScenarioStage:
-    """With a `discount_spread`, the going-concern rate is the long yield plus it, from year 1."""
+    """With a `discount_spread`, the going-concern rate is the long yield plus it, from year 1.
+
+    `asset_classes` gives each class with the usual class that it counts as.
+    """
 
     economy: Economy
     revaluation: Revaluation
-    asset_classes: Sequence[str]
+    asset_classes: Mapping[str, str]
     discount_spread: float | None = None
 
     @property
@@ -42,7 +45,11 @@ class ScenarioStage:
         scenarios = self.economy.simulate(block, self.years)
         markets = Markets(
             {name: scenarios[name] for name in self.asset_classes},
-            {n: scenarios.duration(n)[:-1] for n in self.asset_classes if n in BOND_CLASSES},
+            {
+                n: scenarios.duration(k)[:-1]
+                for n, k in self.asset_classes.items()
+                if k in BOND_CLASSES
+            },
             scenarios.swap_fixed - scenarios.swap_floating,
             scenarios.swap_duration[:-1],
             scenarios.long_yield[:-1],

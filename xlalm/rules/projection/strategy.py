@@ -1,7 +1,7 @@
 """Investment strategies: an asset mix, its glide path, and a swap overlay."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,16 +12,27 @@ Mix = Mapping[str, float]
 FIXED_INCOME = ("cash", *BOND_CLASSES)
 
 
-def bond_share(mix: Mix) -> float:
-    """Bonds and cash."""
-    return round(sum(share for name, share in mix.items() if name in FIXED_INCOME), 12)
+@dataclass(frozen=True)
+class Kinds:
+    """Which of the five usual classes each class counts as: corporate bonds as universe bonds, say."""
+
+    further: Mapping[str, str] = field(default_factory=dict)
+
+    def of(self, name: str) -> str:
+        return name if name in FIXED_INCOME else self.further.get(name, "equities")
+
+    def is_fixed_income(self, name: str) -> bool:
+        return self.of(name) in FIXED_INCOME
 
 
-def with_bond_share(mix: Mix, share: float) -> dict[str, float]:
+USUAL_KINDS = Kinds()
+
+
+def with_bond_share(mix: Mix, share: float, kinds: Kinds = USUAL_KINDS) -> dict[str, float]:
     """The mix with `share` in fixed income. Each of its two parts keeps its proportions."""
     scaled: dict[str, float] = {}
     for is_fixed, total, usual in ((True, share, "universe_bonds"), (False, 1 - share, "equities")):
-        part = {k: w for k, w in mix.items() if (k in FIXED_INCOME) == is_fixed and w > 0}
+        part = {k: w for k, w in mix.items() if kinds.is_fixed_income(k) == is_fixed and w > 0}
         part = part or {usual: 1.0}
         scaled |= {name: total * weight / sum(part.values()) for name, weight in part.items()}
     return scaled
@@ -55,6 +66,12 @@ class Strategy:
     mix: Mix
     hedge_ratio: float = 0.0
     glide: Glide | None = None
+    kinds: Kinds = USUAL_KINDS
+
+    @property
+    def bond_share(self) -> float:
+        """Bonds and cash, before any glide."""
+        return round(sum(w for name, w in self.mix.items() if self.kinds.is_fixed_income(name)), 12)
 
     @property
     def asset_classes(self) -> list[str]:

@@ -15,7 +15,7 @@ from xlalm.rules.projection.fund import Fund
 from xlalm.rules.projection.liabilities import Amounts
 from xlalm.rules.projection.model_points import model_points
 from xlalm.rules.projection.scenario_stage import ScenarioStage
-from xlalm.rules.projection.strategy import FIXED_INCOME, Strategy
+from xlalm.rules.projection.strategy import Strategy
 from xlalm.simulation import Block
 
 
@@ -48,14 +48,15 @@ def stressed(
     values = {shift: _going_concern(points, *shift) for shift in {(0.0, 0.0), *shifts}}
     going_concern = after.going_concern * [values[shift] / values[0.0, 0.0] for shift in shifts]
 
-    change = np.zeros(len(stresses))
-    for name, share in strategy.mix.items():
-        if name not in FIXED_INCOME:
+    # A glide path by ratio may already be under way today.
+    first, change = next(fund.project(strategy)), np.zeros(len(stresses))
+    for name, shares in first.shares.items():
+        kind, share = strategy.kinds.of(name), shares[0]
+        if kind == "equities":
             change += share * falls
-        elif name != "cash":
-            change += share * _repriced(today, name, real if name == "real_return_bonds" else rates)
-    notional = next(fund.project(strategy)).notional[0]
-    swap = notional * (_repriced(today, "swap", rates) + SHORT_TERM * rates)
+        elif kind != "cash":
+            change += share * _repriced(today, kind, real if kind == "real_return_bonds" else rates)
+    swap = first.notional[0] * (_repriced(today, "swap", rates) + SHORT_TERM * rates)
     return np.maximum(fund.terms.assets * (1 + change) + swap, 0.0), going_concern, after.solvency
 
 

@@ -165,6 +165,12 @@ def _file_is_sound(inputs: Inputs) -> Iterator[Problem]:
         yield from uneven_starts(rows)
         if inputs[ECONOMY] == FILE.key:
             yield from classes_left_out(inputs, supplied.variables)
+        if inputs[ECONOMY] == FILE.key and "inflation" in supplied.lacks:
+            constant = Text(
+                "The scenario file has no inflation, so this constant holds in every scenario.",
+                "Le fichier de scénarios n'a pas d'inflation; cette constante vaut donc partout.",
+            )
+            yield inputs.problem(STAND_INS["inflation"], constant, warning=True)
 
 
 ECONOMY_SECTIONS = (

@@ -121,9 +121,9 @@ RATES = section(
             ("Real yield beta", "Bêta du taux réel"),
             (
                 "The real yield's move for one point of the long yield: 0.70 in Canada over "
-                "2001–2024. The best hedge of indexed pensions depends on it.",
+                "2001–2024. For CIR only. The best hedge of indexed pensions depends on it.",
                 "La variation du taux réel pour un point du taux à long terme : 0,70 au Canada de "
-                "2001 à 2024. La meilleure couverture des rentes indexées en dépend.",
+                "2001 à 2024. Pour CIR seulement. La meilleure couverture des rentes indexées en dépend.",
             ),
             Cir.real_yield_beta,
         ),

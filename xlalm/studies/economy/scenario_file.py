@@ -1,5 +1,6 @@
 """A firm's own scenarios: one row for each scenario and year, one column for each variable."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from xlalm.arrays import Floats, Integers
 from xlalm.errors import InputError, Problem
-from xlalm.markets.scenarios import DURATIONS, FLOWS, LEVELS, YIELDS
+from xlalm.markets.scenarios import ASSET_CLASSES, DURATIONS, FLOWS, LEVELS, YIELDS
 from xlalm.markets.supplied import Supplied
 from xlalm.sheets.cells import Grid
 from xlalm.sheets.declarations import Field, TableInput
@@ -18,7 +19,7 @@ from xlalm.sheets.units import RATE, YEARS
 from xlalm.sheets.values import Rows
 from xlalm.simulation import MAX_YEARS
 from xlalm.studies.economy.variables import VARIABLES
-from xlalm.text import Text, join, percent, suggestion
+from xlalm.text import Text, fold, join, percent, suggestion
 
 SCENARIO = Field(
     "scenario",
@@ -120,12 +121,23 @@ def misspelt_columns(rows: Rows) -> list[Problem]:
         'The column "{name}" is read as an asset class.{nearest}',
         "La colonne « {name} » est lue comme une catégorie d'actif.{nearest}",
     )
-    hints = ((field.key, suggestion(field.key, absent)) for field in rows.others)
+    hints = ((f.key, suggestion(_named_in(f.key, absent), absent)) for f in rows.others)
     return [
         rows.problem(words.format(name=name, nearest=hint), warning=True)
         for name, hint in hints
         if hint.en
     ]
+
+
+def _named_in(heading: str, absent: list[str]) -> str:
+    """The variable that a longer heading mentions, as in "Canadian CPI"; or else the heading."""
+    words = set(map(fold, re.split(r"[\W_]+", heading)))
+    for name in absent:
+        if name in VARIABLES and name not in ASSET_CLASSES:
+            spellings = set(map(fold, VARIABLES[name].spellings))
+            if words & spellings or any(len(s) > 5 and s in fold(heading) for s in spellings):
+                return name
+    return heading
 
 
 def uneven_starts(rows: Rows) -> Iterator[Problem]:

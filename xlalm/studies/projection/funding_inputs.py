@@ -232,16 +232,23 @@ def valuation_years(values: Values) -> frozenset[int]:
 
 
 def fixed_has_its_rate(values: Values) -> Iterator[Problem]:
-    is_fixed, has_rate = values[REGIME] == "fixed", values[FIXED_CONTRIBUTION] is not None
-    if is_fixed and not has_rate:
+    if values[REGIME] == "fixed" and values[FIXED_CONTRIBUTION] is None:
         missing = Text(
             "The fixed regime needs the employer's share of pay. Enter it.",
             "La cotisation fixe exige la part des salaires que verse l'employeur. Saisissez-la.",
         )
         yield values.problem(FIXED_CONTRIBUTION, missing)
-    if has_rate and not is_fixed:
-        unused = Text(
-            "This serves the fixed regime only, and is not used.",
-            "Ce paramètre ne sert qu'à la cotisation fixe et n'est pas utilisé.",
-        )
-        yield values.problem(FIXED_CONTRIBUTION, unused, warning=True)
+
+
+def regime_uses_its_settings(values: Values) -> Iterator[Problem]:
+    regime = values[REGIME]
+    unused: list[Field[Any]] = [REGIME_PFAD, *PARAMETERS]
+    if regime != "fixed":
+        unused = [FIXED_CONTRIBUTION]
+    if regime != "ontario" or values[REGIME_PFAD] is not None:
+        unused += [ONTARIO_BASE, ONTARIO_SCALE]
+    words = Text(
+        "The funding regime chosen, with its other settings, does not use this one.",
+        "Les règles de financement choisies, avec leurs autres paramètres, n'utilisent pas celui-ci.",
+    )
+    yield from (values.problem(f, words, warning=True) for f in unused if values[f] is not None)

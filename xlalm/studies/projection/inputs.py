@@ -24,7 +24,11 @@ from xlalm.studies.pfad_inputs import CLOSED, CONFIDENCE, ontario_scale_is_whole
 from xlalm.studies.plan.assumptions import SPOUSE_AGE_GAP
 from xlalm.studies.plan.census import SEX
 from xlalm.studies.plan.solvency import SOLVENCY
-from xlalm.studies.projection.funding_inputs import FUNDING_SECTIONS, fixed_has_its_rate
+from xlalm.studies.projection.funding_inputs import (
+    FUNDING_SECTIONS,
+    fixed_has_its_rate,
+    regime_uses_its_settings,
+)
 from xlalm.studies.projection.investment_inputs import INVESTMENT_SECTIONS, strategy_is_whole
 from xlalm.studies.projection.payroll import shares_of_pay_have_pay
 from xlalm.studies.provision_inputs import CPI_SHARE
@@ -257,10 +261,10 @@ def _fits(inputs: Inputs) -> Iterator[Problem]:
 
 
 def _entrants_are_used(inputs: Inputs) -> Iterator[Problem]:
-    if inputs[CLOSED] and inputs.rows(NEW_ENTRANTS):
+    if inputs[CLOSED] and (inputs.rows(NEW_ENTRANTS) or inputs[HEADCOUNT_GROWTH]):
         unused = Text(
-            "The plan is closed, so the new entrants are not used.",
-            "Le régime est fermé : les nouveaux participants ne servent pas.",
+            "The plan is closed, so the new entrants and the growth of the headcount are not used.",
+            "Le régime est fermé : les nouveaux participants et la croissance de l'effectif ne servent pas.",
         )
         yield inputs.problem(CLOSED, unused, warning=True)
 
@@ -311,7 +315,7 @@ def projection_form(
             *(*plans.PLAN_CHECKS, *plans.SOLVENCY_CHECKS, *economies.ECONOMY_CHECKS),
             *(*ASSET_MIX_CHECKS, strategy_is_whole, fixed_has_its_rate, ontario_scale_is_whole),
             *(_has_solvency, _conditions_are_sound, _entrants_are_used, shares_of_pay_have_pay),
-            *(_fits, *checks),
+            *(regime_uses_its_settings, _fits, *checks),
         ),
     )
 

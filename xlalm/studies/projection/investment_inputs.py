@@ -1,15 +1,25 @@
 """The current strategy: the mix of `asset_mix_inputs`, its fees, its hedge and its glide path."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from xlalm.errors import Problem
-from xlalm.rules.projection.strategy import Glide, Mix, Strategy
+from xlalm.markets.scenarios import ASSET_CLASSES, BOND_CLASSES
+from xlalm.rules.projection.strategy import Glide, Kinds, Mix, Strategy
 from xlalm.sheets import units
 from xlalm.sheets.declarations import Field, Section
 from xlalm.sheets.kinds import Choice, Term, Whole, YesNo, fraction
 from xlalm.sheets.values import Inputs, Values
 from xlalm.simulation import MAX_YEARS
-from xlalm.studies.asset_mix_inputs import ASSET_MIX, FEES, FINAL_SHARE, INVESTMENTS, asset_mix_of
+from xlalm.studies.asset_mix_inputs import (
+    ASSET_MIX,
+    COUNTS_AS,
+    FEES,
+    FINAL_SHARE,
+    INVESTMENTS,
+    asset_mix_of,
+)
+from xlalm.studies.economy import economy_from
 from xlalm.text import Text
 
 HEDGE_RATIO = Field(
@@ -113,7 +123,36 @@ INVESTMENT_SECTIONS = (
 
 def current_strategy(inputs: Inputs) -> Strategy:
     mix, final_mix = asset_mix_of(inputs), asset_mix_of(inputs, final=True)
-    return strategy_from(inputs, mix, final_mix or mix, inputs[FINAL_HEDGE_RATIO])
+    strategy = strategy_from(inputs, mix, final_mix or mix, inputs[FINAL_HEDGE_RATIO])
+    return replace(strategy, kinds=kinds_of(inputs))
+
+
+def kinds_of(inputs: Inputs) -> Kinds:
+    pairs = zip(asset_mix_of(inputs), inputs.rows(ASSET_MIX)[COUNTS_AS], strict=True)
+    return Kinds({name: kind for name, kind in pairs if kind})
+
+
+def doubtful_kinds(inputs: Inputs, held: Iterable[str]) -> Iterator[Problem]:
+    stated, generated = kinds_of(inputs).further, economy_from(inputs).further.names
+    unstated = Text(
+        '"{name}" counts as equities in the PfAD, the bond share and the stresses. Confirm or change '
+        'that in the column "{column}", on a row with a share of 0 if need be.',
+        "« {name} » est assimilée aux actions pour la PED, la part des obligations et les chocs. "
+        "Confirmez-le ou changez-le dans la colonne « {column} », au besoin sur une ligne de part nulle.",
+    )
+    unmoved = Text(
+        '"{name}" counts as bonds, but its simulated return does not move with yields, so the hedge '
+        "is overstated. Count it as cash, or supply its returns in a scenario file.",
+        "« {name} » est assimilée à des obligations, mais son rendement simulé ne suit pas les taux; la "
+        "couverture est donc surestimée. Assimilez-la à l'encaisse, ou fournissez ses rendements dans un "
+        "fichier de scénarios.",
+    )
+    for name in held:
+        if name not in (*ASSET_CLASSES, *stated):
+            words = unstated.format(name=name, column=COUNTS_AS.label)
+            yield inputs.rows(ASSET_MIX).problem(words, warning=True)
+        elif name in generated and stated[name] in BOND_CLASSES:
+            yield inputs.rows(ASSET_MIX).problem(unmoved.format(name=name), warning=True)
 
 
 def strategy_from(values: Values, mix: Mix, final_mix: Mix, final_hedge: float | None) -> Strategy:

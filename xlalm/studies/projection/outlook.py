@@ -27,7 +27,7 @@ VARIABLES = {
     "employer": (_EMPLOYER, Text("Dollars a year", "Dollars par année"), units.MONEY),
     "excess_return": (
         Text("Excess return", "Rendement excédentaire"),
-        Text("Assets' return less liability's", "Rendement de l'actif moins passif"),
+        Text("Assets' return less liability's", "Actif moins passif"),
         units.WHOLE_PERCENT,
     ),
 }

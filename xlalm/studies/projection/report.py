@@ -55,7 +55,10 @@ def _pfad_page(inputs: Inputs, setup: Setup, outlook: Outlook) -> tuple[Page, li
         chance=percent(1 - outlook.deficits["funded_ratio"][-1], 0),
     )
     for confidence, solved in goals:
-        words = Text(" For {chance}, it must be {pfad}.", " Pour {chance}, il faut {pfad}.")
+        words = Text(
+            " A {chance} chance needs a PfAD of {pfad}.",
+            " Pour une probabilité de {chance}, il faut une PED de {pfad}.",
+        )
         beyond = Text("more than ", "plus de ") + percent(MAX_PFAD)
         needed = percent(solved.pfad, 1) if solved else beyond
         answer += words.format(chance=percent(confidence), pfad=needed)
@@ -129,12 +132,15 @@ def _membership_page(setup: Setup) -> Page:
     stages = setup.membership.stages
     first, last, years = stages[0], stages[-1], list(range(len(stages)))
     answer = Text(
-        "On the assumptions, active members go from {actives} to {later} in {years} years, and the "
-        "going-concern liability from {liability} to {then}.",
-        "Selon les hypothèses, les participants actifs passent de {actives} à {later} en {years} ans, "
-        "et le passif de capitalisation, de {liability} à {then}.",
+        "On the assumptions, the going-concern liability goes from {liability} to {then} in {years} "
+        "years. The plan then has {later} active members, and {share} of its members are active, "
+        "against {today} today.",
+        "Selon les hypothèses, le passif de capitalisation passe de {liability} à {then} en {years} ans. "
+        "Le régime compte alors {later} participants actifs, soit {share} de ses participants, contre "
+        "{today} aujourd'hui.",
     ).format(
-        actives=number(first.headcounts[0]),
+        today=percent(first.headcounts[0] / sum(first.headcounts), 0),
+        share=percent(last.headcounts[0] / sum(last.headcounts), 0),
         later=number(last.headcounts[0]),
         years=years[-1],
         liability=rounded_money(first.liability),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlalm.rules.projection.fund import LEAST_PAYROLL
-from xlalm.rules.projection.strategy import Strategy, bond_share
+from xlalm.rules.projection.strategy import Strategy
 from xlalm.sheets import units
 from xlalm.sheets.report import Column
 from xlalm.sheets.units import Unit
@@ -90,7 +90,7 @@ def describe(strategy: Strategy) -> Text:
 
 
 def describe_mix(strategy: Strategy) -> Text:
-    share = percent(round(bond_share(strategy.mix), 3))
+    share = percent(round(strategy.bond_share, 3))
     return Text("{share} bonds", "obligations {share}").format(share=share)
 
 

@@ -17,7 +17,7 @@ _METHOD = Text(
     "A rate shock moves every nominal and real yield, and the going-concern rate only if it follows the "
     "long yield. An inflation shock lowers or raises real yields, and moves the going-concern "
     "assumptions for prices and wages. The equity shock hits all assets but bonds and cash.",
-    "Un choc de taux déplace tous les taux nominaux et réels, et le taux de capitalisation seulement "
+    "Un choc de taux déplace tous les taux nominaux et réels, et le taux d'actualisation seulement "
     "s'il suit le taux à long terme. Un choc d'inflation déplace les taux réels en sens inverse, ainsi "
     "que les hypothèses de prix et de salaires. Le choc boursier touche tout l'actif, sauf les "
     "obligations et l'encaisse.",

@@ -177,7 +177,7 @@ class _Judge:
 def _hedged(strategy: Strategy, hedge_ratio: float) -> Strategy:
     """With this hedge all along its glide path."""
     glide = strategy.glide and replace(strategy.glide, hedge_ratio=hedge_ratio)
-    return Strategy(strategy.mix, hedge_ratio, glide)
+    return replace(strategy, hedge_ratio=hedge_ratio, glide=glide)
 
 
 def _key(strategy: Strategy) -> object:

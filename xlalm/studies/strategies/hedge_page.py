@@ -3,7 +3,6 @@
 import numpy as np
 
 from xlalm.rules.projection.measures import standard_error
-from xlalm.rules.projection.strategy import bond_share
 from xlalm.sheets import units
 from xlalm.sheets.charts import Axis, Chart, Series
 from xlalm.sheets.report import Column, Page, Table, Value
@@ -36,12 +35,12 @@ def hedge_sentence(hedging: Hedging, risk: Measure) -> Text:
         sentence += Text(", the highest tried", ", la plus forte essayée")
     if choice.low < choice.high:
         sentence += Text(
-            " (the scenarios cannot tell it from {low} to {high})",
-            " (les scénarios ne la distinguent pas de {low} à {high})",
+            "; any from {low} to {high} does as well, within sampling error",
+            "; de {low} à {high}, toutes se valent, à l'erreur d'échantillonnage près",
         )
     sentence += Text(
-        ": the risk ({label}) is then {risk}, against {unhedged} with no swap.",
-        " : le risque ({label}) est alors de {risk}, contre {unhedged} sans swap.",
+        ". The risk ({label}) is then {risk}, against {unhedged} with no swap.",
+        ". Le risque ({label}) est alors de {risk}, contre {unhedged} sans swap.",
     )
     return sentence.format(
         best=percent(best.strategy.hedge_ratio),
@@ -81,12 +80,12 @@ def hedge_page(findings: Findings) -> Page:
     if hedgings[0].compared:
         tables.append(_with_and_without(hedgings, findings.setup.fund.liabilities.years))
     caveat = Text(
-        "The best hedge of an indexed plan depends on how far real yields follow nominal ones. Try "
-        "other values of that setting before you decide. The limits of the Criteria sheet do not "
-        "apply here.",
-        "La meilleure couverture d'un régime indexé dépend de la mesure où les taux réels suivent les "
-        "taux nominaux. Essayez d'autres valeurs de ce paramètre avant de décider. Les limites de la "
-        "feuille Critères ne s'appliquent pas ici.",
+        "The best hedge of an indexed plan depends on how far real yields follow nominal ones. In "
+        'the CIR economy, try other values of "Real yield beta" before you decide; the others set '
+        "that link themselves. The limits of the Criteria sheet do not apply here.",
+        "La meilleure couverture d'un régime indexé dépend du lien entre les taux réels et nominaux. "
+        "Dans l'économie CIR, essayez d'autres valeurs du « Bêta du taux réel » avant de décider; les "
+        "autres fixent elles-mêmes ce lien. Les limites de la feuille Critères ne s'appliquent pas ici.",
     )
     return Page(
         "hedge",
@@ -104,8 +103,8 @@ def _best_hedges(hedgings: list[Hedging], risk: Measure) -> Table:
     columns = [
         BOND_SHARE,
         Column("hedge_ratio", Text("Best hedge", "Meilleure couverture"), share),
-        Column("hedge_low", Text("Range of doubt: from", "Zone de doute : de"), share),
-        Column("hedge_high", Text("Range of doubt: to", "Zone de doute : à"), share),
+        Column("hedge_low", Text("Range of doubt: from", "Incertitude : de"), share),
+        Column("hedge_high", Text("Range of doubt: to", "Incertitude : à"), share),
         Column("by_bonds", Text("Hedge from the bonds alone", "Couverture sans swap"), share),
         Column("risk", Text("Risk at the best hedge", "Risque, meilleure couverture"), unit),
         Column("unhedged_risk", Text("Risk with no swap", "Risque sans swap"), unit),
@@ -117,7 +116,7 @@ def _best_hedges(hedgings: list[Hedging], risk: Measure) -> Table:
     ]
     rows: list[list[Value]] = [
         [
-            bond_share(h.best.strategy.mix),
+            h.best.strategy.bond_share,
             h.best.strategy.hedge_ratio,
             h.choice.low,
             h.choice.high,
@@ -131,8 +130,8 @@ def _best_hedges(hedgings: list[Hedging], risk: Measure) -> Table:
     note = Text(
         "The range of doubt holds the hedges whose risk the sampling error cannot tell from the "
         "least, at about 95% confidence.",
-        "La zone de doute réunit les couvertures dont l'erreur d'échantillonnage ne distingue pas le "
-        "risque du plus faible, à environ 95 % de confiance.",
+        "La plage d'incertitude réunit les couvertures dont le risque ne diffère du plus faible que "
+        "par l'erreur d'échantillonnage, à environ 95 % de confiance.",
     )
     return Table("best_hedges", Text("By asset mix", "Par répartition"), columns, rows, note)
 
@@ -140,7 +139,7 @@ def _best_hedges(hedgings: list[Hedging], risk: Measure) -> Table:
 def _with_and_without(hedgings: list[Hedging], years: int) -> Table:
     rows: list[list[Value]] = [
         [
-            bond_share(outcome.strategy.mix),
+            outcome.strategy.bond_share,
             outcome.strategy.hedge_ratio,
             *(outcome.final[column.key] for column in _FINAL_COLUMNS),
         ]

@@ -1,7 +1,8 @@
 """What the strategies study reads: the strategies to compare, and how to judge them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from math import inf
 
 from xlalm.errors import InputError, Problem
@@ -181,17 +182,18 @@ def candidate(strategy: Strategy, name: str | None = None) -> Candidate:
 
 
 def candidates_from(inputs: Inputs) -> list[Candidate]:
-    rows = inputs.rows(STRATEGY_LIST)
+    rows, kinds = inputs.rows(STRATEGY_LIST), investments.kinds_of(inputs)
     if not rows:
-        mixes = [with_bond_share(asset_mix_of(inputs), share) for share in inputs[BOND_SHARES]]
-        return [candidate(Strategy(mix, hedge)) for mix in mixes for hedge in inputs[HEDGE_RATIOS]]
+        mixes = [with_bond_share(asset_mix_of(inputs), s, kinds) for s in inputs[BOND_SHARES]]
+        grid = product(mixes, inputs[HEDGE_RATIOS])
+        return [candidate(Strategy(mix, hedge, kinds=kinds)) for mix, hedge in grid]
     classes, listed = economy_from(inputs).asset_classes, []
     for row in rows:
         mix = {class_named(column.key, classes): row[column] or 0.0 for column in rows.others}
         end, hedge = row[FINAL_BOND_SHARE], row[investments.FINAL_HEDGE_RATIO]
-        final = mix if end is None else with_bond_share(mix, end)
+        final = mix if end is None else with_bond_share(mix, end, kinds)
         strategy = investments.strategy_from(inputs.overridden(row), mix, final, hedge)
-        listed.append(candidate(strategy, row[NAME]))
+        listed.append(candidate(replace(strategy, kinds=kinds), row[NAME]))
     return listed
 
 

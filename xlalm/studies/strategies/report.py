@@ -4,7 +4,6 @@ import numpy as np
 
 from xlalm.errors import Problem
 from xlalm.rules.projection.measures import standard_error
-from xlalm.rules.projection.strategy import bond_share
 from xlalm.sheets import units
 from xlalm.sheets.report import Check, Column, Page, Report, Table, Value
 from xlalm.studies.projection.checks import run_out_warning, shared_checks
@@ -109,13 +108,23 @@ def _all(findings: Findings) -> Page:
         ends = [o.run_out, *(score.of(o) for score in scores)]
         rows.append([*_named(o), bool(is_efficient), o.allowed, *values, *ends])
         errors.append([*_named(o), *(None if f is None else standard_error(f) for f in figures)])
+    answer = Text(
+        "Strategies compared: {total}. Efficient: {count}. ",
+        "Stratégies comparées : {total}. Efficientes : {count}. ",
+    ).format(total=number(len(rows)), count=number(len(findings.frontier)))
+    sign = Text(
+        "Here VaR and CVaR are returns, so a loss is negative; as a risk, the other sheets show the loss. "
+        "Without limits on the Criteria sheet, every strategy is within them.",
+        "Ici, la VaR et la CVaR sont des rendements, et une perte est négative; comme risque, les autres "
+        "feuilles montrent la perte. Sans limites dans la feuille Critères, toute stratégie les respecte.",
+    )
     return Page(
         "strategies",
         Text("Strategies", "Stratégies"),
         Text("Every strategy's statistics", "Les statistiques de chaque stratégie"),
-        findings.averaging,
+        answer + findings.averaging,
         tables=[
-            Table("strategies", Text("Statistics", "Statistiques"), columns, rows),
+            Table("strategies", Text("Statistics", "Statistiques"), columns, rows, sign),
             Table(
                 "standard_errors",
                 Text("Standard errors", "Erreurs types"),
@@ -127,7 +136,7 @@ def _all(findings: Findings) -> Page:
 
 
 def _named(outcome: Outcome) -> list[Value]:
-    return [outcome.name, bond_share(outcome.strategy.mix), outcome.strategy.hedge_ratio]
+    return [outcome.name, outcome.strategy.bond_share, outcome.strategy.hedge_ratio]
 
 
 def _checks(findings: Findings) -> list[Check]:

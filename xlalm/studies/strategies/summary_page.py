@@ -18,7 +18,7 @@ def summary_page(findings: Findings) -> Page:
     reward, risk = measures_of(findings)
     today = Text(
         "The plan is {funded} funded on a going-concern basis and {solvent} solvent. ",
-        "Le régime est provisionné à {funded} en capitalisation et solvable à {solvent}. ",
+        "Le régime est capitalisé à {funded} et solvable à {solvent}. ",
     ).format(
         funded=percent(outlook.means["funded_ratio"][0], 0),
         solvent=percent(outlook.means["solvency_ratio"][0], 0),
@@ -109,12 +109,16 @@ def alternatives(findings: Findings) -> list[tuple[Text, Outcome]]:
     ]
     rehedged = findings.own_hedging.best
     is_better = rehedged.allowed and rehedged.risk[0] < current.risk[0]
+    # The current mix need not be among those compared, and may then beat them all.
+    ranked = [*frontier, *(o for o in (current, rehedged) if o.allowed)]
+    safest = sorted(ranked, key=lambda o: o.risk[0])[:1]
+    richest = sorted(ranked, key=lambda o: -o.reward[0])[:1]
     options = (
         (Text("Same mix, best hedge", "Même répartition"), [rehedged] * bool(is_better)),
         (Text("As much reward, less risk", "Autant de gain"), safer[:1]),
         (Text("No more risk, more reward", "Pas plus de risque"), richer[-1:]),
-        (Text("Least risk", "Risque minimal"), frontier[:1]),
-        (Text("Most reward", "Gain maximal"), frontier[-1:]),
+        (Text("Least risk", "Risque minimal"), safest),
+        (Text("Most reward", "Gain maximal"), richest),
     )
     chosen = {id(current.figures): (CURRENT, current)}
     for why, outcomes in options:
@@ -145,7 +149,7 @@ def _alternatives(findings: Findings, note: Text) -> Table:
         for why, outcome in alternatives(findings)
     ]
     title = Text(
-        "The current strategy beside the best alternatives",
-        "La stratégie actuelle et les meilleures solutions de rechange",
-    )
+        "The current strategy beside the best alternatives, on average over {years} years",
+        "La stratégie actuelle et les meilleures solutions de rechange, en moyenne sur {years} ans",
+    ).format(years=findings.outlook.years)
     return Table("alternatives", title, columns, rows, note)
