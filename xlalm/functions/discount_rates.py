@@ -76,7 +76,7 @@ def _require_one_each(weights: Sized, **lists: Sized) -> None:
 @cell_function(
     Text(
         "The best estimate going-concern discount rate, by building blocks.",
-        "Le taux d'actualisation de continuité de meilleure estimation, selon l'approche par blocs.",
+        "Le taux d'actualisation de meilleure estimation, selon l'approche par blocs.",
     ),
     _WEIGHTS,
     argument(

@@ -36,7 +36,7 @@ _DISCOUNT_RATE = argument(
     "discount_rate",
     RATE,
     "The gross going-concern discount rate, to compare with the benchmark.",
-    "Le taux d'actualisation brut de continuité, à comparer au taux de référence.",
+    "Le taux d'actualisation brut en capitalisation, à comparer au taux de référence.",
 ).optional()
 _BENCHMARK = argument(
     "benchmark",
@@ -48,14 +48,14 @@ _DURATION = argument(
     "duration",
     Number(0, 50),
     "The duration of the going-concern liability.",
-    "La duration du passif de continuité.",
+    "La duration du passif de capitalisation.",
 ).optional()
 
 
 @cell_function(
     Text(
         "Statistics of the funded ratio at the horizon under a funding policy, as rows of (name, value).",
-        "Les statistiques du ratio de provisionnement à l'horizon selon une politique, en lignes "
+        "Les statistiques du ratio de capitalisation à l'horizon selon une politique, en lignes "
         "(nom, valeur).",
     ),
     options=_OPTIONS,
@@ -69,7 +69,7 @@ def alm_funded_ratio(options: Values) -> list[list[object]]:
 @cell_function(
     Text(
         "The least PfAD that gives full funding at the horizon with the chosen confidence.",
-        "La plus petite PED qui donne le plein provisionnement à l'horizon au niveau de confiance choisi.",
+        "La plus petite PED qui donne la pleine capitalisation à l'horizon au niveau de confiance choisi.",
     ),
     declared.CONFIDENCE,
     options=[field for field in _OPTIONS if field is not PFAD],

@@ -162,5 +162,5 @@ def _require_finite(ratios: Floats) -> None:
     if not np.abs(ratios).max() < 1e60:
         raise refuse(
             "The funded ratio grows beyond all measure. Lower the volatilities or the horizon.",
-            "Le ratio de provisionnement croît sans limite. Réduisez les volatilités ou l'horizon.",
+            "Le ratio de capitalisation croît sans limite. Réduisez les volatilités ou l'horizon.",
         )

@@ -12,6 +12,8 @@ PAGE_PIXELS = 1130
 NARROWEST, WIDEST, FILLER = 12.5, 52.0, 12.5
 # A long table is sized on its first rows and its last.
 MEASURED_ROWS = 2_000
+# French sets a space inside its quotes and before some signs, where a line must not end.
+_UNBROKEN = re.compile(r"(?<=«) | (?=[:»%])")
 
 
 def length(cell: object, style: Style) -> float:
@@ -50,6 +52,7 @@ def column_widths(tables: Sequence[Block]) -> list[float]:
 def wrapped(words: str, style: Style, widths: Sequence[float]) -> list[str]:
     """A paragraph as lines that span the sheet; merged cells would hinder inserting rows."""
     characters = int(min(pixels(widths), 1.15 * PAGE_PIXELS) / (0.62 * style.size))
+    words = _UNBROKEN.sub("\u00a0", words)
     return textwrap.wrap(words, characters, break_on_hyphens=False) or [""]
 
 

@@ -111,6 +111,8 @@ class PageLayout:
                     cells.append(self._linked(value, table, number))
                 else:
                     cells.append(shown_value(value, self.language))
+            if isinstance(row[0], Term) and isinstance(figure := row[-1], Figure):
+                cells[0] = self._header(row[0].label, figure.unit.label)
             if (table.has_total and number == len(table.rows)) or number - 1 in table.sections:
                 looks = [replace(look, bold=True, fill=styles.TOTAL.fill) for look in looks]
             block.add(cells, looks)

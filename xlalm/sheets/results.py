@@ -74,6 +74,8 @@ class Result:
         columns = [Column("warning", Text("Warning", "Avertissement"))]
         title = Text("{study}: warnings ({count})", "{study} : avertissements ({count})")
         rows = [[warning.describe()] for warning in self.warnings]
+        if not rows:
+            title = Text("{study}: no warnings", "{study} : aucun avertissement")
         return Table("warnings", title.format(study=self.title, count=len(rows)), columns, rows)
 
     @property
@@ -154,7 +156,7 @@ class Results:
         ]
         for table in map(inputs.rows, inputs.form.tables):
             if table:
-                label = Text("Rows of {title}", "Lignes de {title}").format(title=table.table.title)
+                label = Text("Rows of {title}", "{title} : lignes").format(title=table.table.title)
                 source = "" if table.grid.name == table.table.key else f" ({table.grid.name})"
                 rows.append((label, f"{len(table)}{source}"))
         if inputs.defaulted:

@@ -1,6 +1,7 @@
 """Write laid-out sheets as a new .xlsx."""
 
 import io
+import math
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -24,6 +25,7 @@ from xlalm.sheets.measure import MEASURED_ROWS, row_points
 _TAB_COLOURS = {"about": GREY, "input": GOLD, "output": NAVY, "record": GREY, "hidden": GREY}
 # The printed area of a letter page, in points.
 _LONG_SIDE, _SHORT_SIDE, _ROWS_ON_A_PAGE = 720, 525, 30
+_SMALLEST_SCALE = 0.45
 
 
 def workbook_bytes(sheets: Sequence[SheetLayout], title: str = "") -> bytes:
@@ -63,11 +65,12 @@ class _Writer:
             worksheet.hide_gridlines(2)
             worksheet.set_tab_color(_TAB_COLOURS[layout.role])
             worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-            if layout.role == "hidden":
-                worksheet.hide()
             if layout.frozen_rows:
                 worksheet.freeze_panes(layout.frozen_rows, 0)
-            _set_up_printing(worksheet, layout)
+            if layout.role == "hidden":
+                worksheet.hide()
+            else:
+                _set_up_printing(worksheet, layout)
         roles = [layout.role for layout in self.sheets]
         if "output" in roles:
             worksheets[roles.index("output")].activate()
@@ -128,11 +131,16 @@ class _Writer:
 
 
 def _set_up_printing(worksheet: Any, layout: SheetLayout) -> None:
-    """One page wide, with breaks that split neither a chart nor a table that fits on a page."""
+    """One page wide if legible, with breaks that split neither a chart nor a table that fits."""
     worksheet.set_landscape()
     worksheet.set_paper(1)
     worksheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.6)
-    worksheet.fit_to_pages(1, 0)
+    width = pixels(layout.widths) * 0.75 / _LONG_SIDE
+    has_charts = any(block.drawings for block in layout.blocks)
+    across = 1 if has_charts else math.ceil(width * _SMALLEST_SCALE)
+    worksheet.fit_to_pages(across, 0)
+    if across > 1:
+        worksheet.repeat_columns(0)
     worksheet.set_footer("&L&8&A&R&8&P / &N", {"margin": 0.3})
     placed = layout.placed()
     tables = [(top, block) for top, block in placed if block.header_rows]
@@ -144,7 +152,7 @@ def _set_up_printing(worksheet: Any, layout: SheetLayout) -> None:
     last_row = placed[-1][0] + len(placed[-1][1].rows) - 1
     worksheet.print_area(0, 0, last_row, max(len(widths), used) - 1)
 
-    page = _SHORT_SIDE * max(pixels(widths) * 0.75 / _LONG_SIDE, 1.0)
+    page = _SHORT_SIDE * max(width / across, 1.0)
     breaks, filled, start, height = [], 0.0, 0, 0.0
     for index, (top, block) in enumerate(placed):
         height += _set_heights(worksheet, top, block, layout.widths)

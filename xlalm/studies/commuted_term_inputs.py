@@ -144,7 +144,7 @@ def _formula_fields(prefix: str, when: Text, *shared: Field[Any]) -> FormulaFiel
         Text("Fixed increase", "Hausse fixe") + when,
         Text(
             "A yearly rate in place of an index; also for indexation tied to funding.",
-            "Un taux annuel au lieu d'un indice; sert aussi à l'indexation liée au provisionnement.",
+            "Un taux annuel au lieu d'un indice; sert aussi à l'indexation liée à la capitalisation.",
         ),
     ).optional()
     base_rate = Field(

@@ -15,7 +15,7 @@ CONFIDENCE = Field(
     Text("Confidence", "Niveau de confiance"),
     Text(
         "The wanted chance of full funding at the horizon.",
-        "La probabilité visée de plein provisionnement à l'horizon.",
+        "La probabilité visée de pleine capitalisation à l'horizon.",
     ),
 )
 CLOSED = Field(

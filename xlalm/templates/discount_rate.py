@@ -59,7 +59,7 @@ def _spot_curve() -> Records:
 
 TEMPLATE = Template(
     "discount-rate",
-    Text("Going-concern discount rate", "Taux d'actualisation de continuité"),
+    Text("Going-concern discount rate", "Taux d'actualisation en capitalisation"),
     Text(
         "The example of CIA educational note 215106 (2015). The volatilities, correlations, "
         "benefits, spot rates and solvency projection are invented: replace them.",

@@ -29,7 +29,7 @@ def _thresholds(*thresholds: float) -> Records:
 
 
 def _starts() -> Records:
-    names = "Funded at {share} today", "Provisionné à {share} aujourd'hui"
+    names = "Funded at {share} today", "Capitalisé à {share} aujourd'hui"
     return _rows(*names, "initial_funded_ratio", [0.9, 1.1])
 
 
@@ -94,7 +94,7 @@ def _goals() -> Records:
 
 TEMPLATE = Template(
     "funding-policy",
-    Text("Funding policy study", "Étude de la politique de provisionnement"),
+    Text("Funding policy study", "Étude de la politique de financement"),
     Text(
         "The comparisons of CIA research paper 223051 (2023).",
         "Les comparaisons du document de recherche 223051 de l'ICA (2023).",

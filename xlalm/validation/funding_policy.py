@@ -63,7 +63,7 @@ def _pfads(_data: Path) -> Iterator[Comparison]:
 TOPICS = [
     Topic(
         "funding_policies",
-        Text("Funding policies", "Politiques de provisionnement"),
+        Text("Funding policies", "Politiques de financement"),
         _SOURCE,
         _statistics,
     ),

@@ -70,7 +70,7 @@ def _answer_page(inputs: Inputs, found: Findings) -> Page:
     return Page(
         "rate",
         build_up.DISCOUNT_RATE.label,
-        Text("Going-concern discount rate", "Taux d'actualisation de continuité"),
+        Text("Going-concern discount rate", "Taux d'actualisation en capitalisation"),
         answer.format(
             **rates_alike(best=found.best_estimate, rate=found.discount_rate, margin=found.margin),
             method=found.adopted.label,

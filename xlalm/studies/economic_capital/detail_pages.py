@@ -78,7 +78,7 @@ def contribution_page(inputs: Inputs, findings: Findings) -> Page:
         "The rate is for employer and employees together, on the present members' pay until they leave, "
         "and comes on top of any deficit payments.",
         "Le taux vise l'employeur et les participants ensemble, porte sur les salaires des participants "
-        "actuels jusqu'à leur départ et s'ajoute aux versements d'amortissement.",
+        "actuels jusqu'à leur départ et s'ajoute aux cotisations d'équilibre.",
     )
     table = Table("contributions", label, columns, rows)
     return Page("contributions", name, title, answer, None, [chart], [table], [note])
@@ -189,7 +189,7 @@ def _table(key: str, title: Text, trace: Trace) -> Table:
         Column("benefits", Text("Benefits", "Prestations"), units.MONEY),
         Column("contributions", Text("Contributions", "Cotisations"), units.MONEY),
         Column(
-            "deficit_payments", Text("Deficit payments", "Versements d'amortissement"), units.MONEY
+            "deficit_payments", Text("Deficit payments", "Cotisations d'équilibre"), units.MONEY
         ),
         Column(
             "discount",

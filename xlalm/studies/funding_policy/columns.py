@@ -19,19 +19,21 @@ STATISTIC_COLUMNS = {
     }.items()
 }
 PAYMENT_COLUMNS = (
-    Column("payment_mean", Text("Mean special payment", "Paiement spécial moyen"), units.RATE),
-    Column("payment_sd", Text("Volatility of payments", "Volatilité des paiements"), units.RATE),
+    Column(
+        "payment_mean", Text("Mean special payment", "Cotisation d'équilibre moyenne"), units.RATE
+    ),
+    Column("payment_sd", Text("Volatility of payments", "Volatilité des cotisations"), units.RATE),
 )
 POLICY = Column("policy", Text("Policy", "Politique"))
 PFAD = Column("pfad", Text("PfAD", "PED"), units.PERCENT)
-FUNDED_RATIO_AXIS = Axis(Text("Funded ratio", "Ratio de provisionnement"), units.WHOLE_PERCENT)
+FUNDED_RATIO_AXIS = Axis(Text("Funded ratio", "Ratio de capitalisation"), units.WHOLE_PERCENT)
 
 
 def band(policy: Policy) -> Text:
     """What "the band" of the columns' headings is."""
     return Text(
         "The band is a funded ratio from {low} to {high}.",
-        "La zone est un ratio de provisionnement de {low} à {high}.",
+        "La zone est un ratio de capitalisation de {low} à {high}.",
     ).format(low=percent(policy.band_low), high=percent(policy.band_high))
 
 

@@ -58,7 +58,7 @@ GRID_HEDGES = Field(
 MAX_BELOW = Field(
     "max_below",
     SHARE,
-    Text("Limit on the chance of underfunding", "Limite du risque de sous-provisionnement"),
+    Text("Limit on the chance of underfunding", "Limite du risque de sous-capitalisation"),
     Text(
         "The highest acceptable chance of ending below the band.",
         "La plus forte probabilité acceptable de finir sous la zone.",
@@ -68,7 +68,7 @@ MAX_BELOW = Field(
 MAX_ABOVE = Field(
     "max_above",
     SHARE,
-    Text("Limit on the chance of overfunding", "Limite du risque de surprovisionnement"),
+    Text("Limit on the chance of overfunding", "Limite du risque de surcapitalisation"),
     Text(
         "The highest acceptable chance of ending above the band.",
         "La plus forte probabilité acceptable de finir au-dessus de la zone.",
@@ -140,7 +140,7 @@ PFAD_GOALS = TableInput(
     Text(
         "Each row asks for the PfAD that ends fully funded with this confidence. A blank cell keeps "
         "the base policy's setting; add a column for any other setting.",
-        "Chaque ligne demande la PED qui mène au plein provisionnement à ce niveau de confiance. Une "
+        "Chaque ligne demande la PED qui mène à la pleine capitalisation à ce niveau de confiance. Une "
         "cellule vide conserve le paramètre de base; ajoutez une colonne pour tout autre paramètre.",
     ),
     (NAME, CONFIDENCE, *(field for field in _OVERRIDES if field.key != fields.PFAD.key)),

@@ -37,13 +37,13 @@ def pfad_page(inputs: Inputs, findings: Findings) -> Page:
             "A PfAD of {pfad} gives the base policy at least a {confidence} chance of full funding "
             "in year {years}.",
             "Une PED de {pfad} donne à la politique de base au moins {confidence} de chances de "
-            "plein provisionnement à l'année {years}.",
+            "pleine capitalisation à l'année {years}.",
         )
     else:
         answer = Text(
             "No PfAD gives the base policy a {confidence} chance of full funding in year {years}.",
-            "Aucune PED ne donne à la politique de base {confidence} de chances de plein "
-            "provisionnement à l'année {years}.",
+            "Aucune PED ne donne à la politique de base {confidence} de chances de pleine "
+            "capitalisation à l'année {years}.",
         )
     pfad = percent(goal.solved.pfad if goal.solved else 0, 1)
     answer = answer.format(pfad=pfad, confidence=percent(goal.confidence), years=exposure.horizon)
@@ -54,7 +54,7 @@ def pfad_page(inputs: Inputs, findings: Findings) -> Page:
         Series(sure.format(level=percent(level)), [row[n] for row in findings.reserve_map.values()])
         for n, level in enumerate(confidences)
     ]
-    full = Series(Text("Full funding", "Plein provisionnement"), [1.0] * len(pfads), "dashed", GREY)
+    full = Series(Text("Full funding", "Pleine capitalisation"), [1.0] * len(pfads), "dashed", GREY)
     map_title = Text(
         "Reserve map: final funded ratio reached with each confidence",
         "Carte des réserves : ratio final atteint à chaque niveau de confiance",
@@ -158,7 +158,7 @@ def grid_page(inputs: Inputs, findings: Findings) -> Page:
     if found := [pfad for pfad in pfads if pfad is not None]:
         answer += Text(
             " The PfAD for a {confidence} chance of full funding runs from {least} to {most}.",
-            " La PED pour {confidence} de chances de plein provisionnement va de {least} à {most}.",
+            " La PED pour {confidence} de chances de pleine capitalisation va de {least} à {most}.",
         ).format(confidence=confidence, least=percent(min(found), 1), most=percent(max(found), 1))
 
     def chart(key: str, title: Text, y_axis: Axis, values: list[float | None]) -> Chart:
@@ -193,7 +193,7 @@ def grid_page(inputs: Inputs, findings: Findings) -> Page:
         ],
         Text(
             "The funded ratios are with the base policy's own PfAD.",
-            "Les ratios de provisionnement supposent la PED de la politique de base.",
+            "Les ratios de capitalisation supposent la PED de la politique de base.",
         )
         + " "
         + band(base),
@@ -224,7 +224,7 @@ def strategy_page(inputs: Inputs, findings: Findings) -> Page:
         "Of {count} pairs of PfAD and surplus use, {met} keep the chance of underfunding within "
         "{below} and that of overfunding within {above}.",
         "Sur {count} couples de PED et d'utilisation de l'excédent, {met} limitent le risque de "
-        "sous-provisionnement à {below} et celui de surprovisionnement à {above}.",
+        "sous-capitalisation à {below} et celui de surcapitalisation à {above}.",
     ).format(
         count=len(findings.strategies), met=len(met), **{k: percent(v) for k, v in limits.items()}
     )
@@ -301,7 +301,7 @@ def strategy_page(inputs: Inputs, findings: Findings) -> Page:
     return Page(
         "strategy",
         Text("Strategy", "Stratégie"),
-        Text("A funding strategy in five steps", "Une stratégie de provisionnement en cinq étapes"),
+        Text("A funding strategy in five steps", "Une stratégie de financement en cinq étapes"),
         answer,
         charts=[chart],
         tables=[

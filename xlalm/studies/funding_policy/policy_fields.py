@@ -58,14 +58,14 @@ BAND_LOW = Field(
     "band_low",
     _FUNDED_RATIO,
     Text("Bottom of the tolerance band", "Bas de la zone de tolérance"),
-    Text("Below this, the plan ends underfunded.", "En deçà, le régime finit sous-provisionné."),
+    Text("Below this, the plan ends underfunded.", "En deçà, le régime finit sous-capitalisé."),
     default=Policy.band_low,
 )
 BAND_HIGH = Field(
     "band_high",
     _FUNDED_RATIO,
     Text("Top of the tolerance band", "Haut de la zone de tolérance"),
-    Text("Above this, the plan ends overfunded.", "Au-delà, le régime finit surprovisionné."),
+    Text("Above this, the plan ends overfunded.", "Au-delà, le régime finit surcapitalisé."),
     default=Policy.band_high,
 )
 
@@ -109,10 +109,10 @@ PLAN_FIELDS: tuple[Field[Any], ...] = (
     Field(
         "initial_funded_ratio",
         _FUNDED_RATIO,
-        Text("Initial funded ratio", "Ratio de provisionnement initial"),
+        Text("Initial funded ratio", "Ratio de capitalisation initial"),
         Text(
             "Assets over the going-concern liability, without the PfAD.",
-            "L'actif divisé par le passif de continuité, sans la PED.",
+            "L'actif divisé par le passif de capitalisation, sans la PED.",
         ),
         default=Policy.initial_funded_ratio,
     ),

@@ -39,7 +39,7 @@ _MODEL = Text(
 _PAYMENTS = Text(
     "Special payments are shares of the liability; a negative one is surplus spent. Their mean and "
     "volatility (standard deviation) are taken over all years and scenarios.",
-    "Les paiements spéciaux sont en proportion du passif; un paiement négatif est un excédent "
+    "Les cotisations d'équilibre sont en proportion du passif; un montant négatif est un excédent "
     "utilisé. Leur moyenne et leur volatilité (écart type) portent sur l'ensemble des années et des "
     "scénarios.",
 )
@@ -55,7 +55,7 @@ def report(inputs: Inputs, findings: Findings) -> Report:
     ]
     unreachable = Text(
         "No PfAD up to {most} gives {name} a {confidence} chance of full funding.",
-        "Aucune PED jusqu'à {most} ne donne à {name} {confidence} de chances de plein provisionnement.",
+        "Aucune PED jusqu'à {most} ne donne à {name} {confidence} de chances de pleine capitalisation.",
     )
     warnings = [
         Problem(
@@ -84,7 +84,7 @@ def _outlook(inputs: Inputs, findings: Findings) -> Page:
         "Under the base policy, the funded ratio in year {years} has a median of {median}. In nine "
         "scenarios out of ten it lies between {p5} and {p95}. The chance of ending below {low} is "
         "{below}, and above {high}, {above}.",
-        "Selon la politique de base, le ratio de provisionnement médian à l'année {years} est de "
+        "Selon la politique de base, le ratio de capitalisation médian à l'année {years} est de "
         "{median}. Dans neuf scénarios sur dix, il se situe entre {p5} et {p95}. La probabilité de "
         "finir sous {low} est de {below}, et au-dessus de {high}, de {above}.",
     ).format(**words, **{key: percent(value, 0) for key, value in figures.items()})
@@ -97,7 +97,7 @@ def _outlook(inputs: Inputs, findings: Findings) -> Page:
     }
     pfad = Text(
         "PfAD for a {confidence} chance of full funding",
-        "PED pour {confidence} de chances de plein provisionnement",
+        "PED pour {confidence} de chances de pleine capitalisation",
     )
     headline = key_figures(
         "key_figures",
@@ -114,7 +114,7 @@ def _outlook(inputs: Inputs, findings: Findings) -> Page:
         Chart(
             "funded_ratio",
             Text(
-                "Funded ratio under the base policy", "Ratio de provisionnement, politique de base"
+                "Funded ratio under the base policy", "Ratio de capitalisation, politique de base"
             ),
             Axis(_YEAR, units.YEAR),
             FUNDED_RATIO_AXIS,
@@ -125,7 +125,7 @@ def _outlook(inputs: Inputs, findings: Findings) -> Page:
             "payments",
             Text(
                 "Special payments, less surplus spent",
-                "Paiements spéciaux, moins l'excédent utilisé",
+                "Cotisations d'équilibre, moins l'excédent utilisé",
             ),
             Axis(_YEAR, units.YEAR),
             Axis(Text("Share of the liability", "Proportion du passif"), units.PERCENT),
@@ -135,7 +135,7 @@ def _outlook(inputs: Inputs, findings: Findings) -> Page:
     ]
     by_year = Table(
         "funded_ratio_by_year",
-        Text("Funded ratio by year", "Ratio de provisionnement par année"),
+        Text("Funded ratio by year", "Ratio de capitalisation par année"),
         [Column("year", _YEAR, units.YEAR), *(STATISTIC_COLUMNS[key] for key in PERCENTILES)],
         list(zip(years, *findings.ratios.percentiles, strict=True)),
     )
@@ -147,7 +147,7 @@ def _outlook(inputs: Inputs, findings: Findings) -> Page:
     return Page(
         "outlook",
         Text("Outlook", "Perspectives"),
-        Text("Funding outlook", "Perspectives de provisionnement"),
+        Text("Funding outlook", "Perspectives de capitalisation"),
         answer,
         headline,
         charts,
@@ -177,7 +177,7 @@ def _comparison(findings: Findings) -> Page:
     charted = policies[:_CHARTED_POLICIES]
     title = Text(
         "Final funded ratio, from the 5th to the 95th percentile",
-        "Ratio de provisionnement final, du 5e au 95e centile",
+        "Ratio de capitalisation final, du 5e au 95e centile",
     )
     if len(charted) < len(policies):
         title += Text(" (first {n} policies)", " ({n} premières politiques)").format(n=len(charted))
@@ -198,13 +198,13 @@ def _comparison(findings: Findings) -> Page:
     tables = [
         Table(
             "summary",
-            Text("Funded ratio at the horizon", "Ratio de provisionnement à l'horizon"),
+            Text("Funded ratio at the horizon", "Ratio de capitalisation à l'horizon"),
             [POLICY, *statistics],
             [[s.name, *(s.figures[column.key] for column in statistics)] for s in policies],
         ),
         Table(
             "special_payments",
-            Text("Special payments", "Paiements spéciaux"),
+            Text("Special payments", "Cotisations d'équilibre"),
             [POLICY, *PAYMENT_COLUMNS],
             [[s.name, *(s.figures[column.key] for column in PAYMENT_COLUMNS)] for s in policies],
             _PAYMENTS,
@@ -267,7 +267,7 @@ def _checks(inputs: Inputs, findings: Findings) -> list[Check]:
     ]
     reached = Text(
         "The PfAD found, projected again, gives its chance of full funding: {name}",
-        "La PED trouvée, projetée de nouveau, donne sa probabilité de plein provisionnement : {name}",
+        "La PED trouvée, projetée de nouveau, donne sa probabilité de pleine capitalisation : {name}",
     )
     # A sample of n scenarios can come no nearer to a chance than one scenario either way.
     tolerance = max(2 / inputs[SCENARIOS], 1e-5)

@@ -67,7 +67,7 @@ PAY_FOLLOWS = Field(
 DISCOUNT_SPREAD = Field(
     "discount_spread",
     fraction(-0.1, 0.1),
-    Text("Going-concern rate over the long yield", "Écart du taux de capitalisation"),
+    Text("Going-concern rate over the long yield", "Écart du taux d'actualisation"),
     Text(
         "From year 1, the discount rate is the scenario's long yield plus this. If blank, it stays as "
         "assumed.",
@@ -86,7 +86,7 @@ CONDITIONAL = Field(
     Text(
         "The increases in payment that depend on the funded ratio. Liabilities always value the plan's "
         "formula in full, and the rest of inflation only once granted.",
-        "Les hausses des rentes servies qui dépendent du provisionnement. Le passif compte toujours la "
+        "Les hausses des rentes servies qui dépendent de la capitalisation. Le passif compte toujours la "
         "formule du régime en entier, et le reste de l'inflation une fois accordé.",
     ),
     default="none",
@@ -96,12 +96,12 @@ _THRESHOLDS = tuple(
     for key, label, help_ in (
         (
             "start",
-            Text("None below a funded ratio of", "Aucune sous un provisionnement de"),
+            Text("None below a funded ratio of", "Aucune sous une capitalisation de"),
             Text("Measured before the increase.", "Mesuré avant la hausse."),
         ),
         (
             "full",
-            Text("In full from a funded ratio of", "Entière dès un provisionnement de"),
+            Text("In full from a funded ratio of", "Entière dès une capitalisation de"),
             Text("In a line between the two.", "En ligne droite entre les deux."),
         ),
         (
@@ -161,7 +161,7 @@ PFAD_CONFIDENCES = Field(
     Text("PfAD: confidence levels", "PED : niveaux de confiance"),
     Text(
         "For each, the PfAD that ends fully funded that often.",
-        "Pour chacun, la PED qui mène aussi souvent au plein provisionnement.",
+        "Pour chacun, la PED qui mène aussi souvent à la pleine capitalisation.",
     ),
     default="75%; 85%; 95%",
 )

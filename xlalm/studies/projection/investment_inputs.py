@@ -53,7 +53,7 @@ GLIDE_PATH = Field(
     Choice(
         Term("none", Text("none", "aucune")),
         Term("date", Text("by date", "selon la date")),
-        Term("funded_ratio", Text("by funded ratio", "selon le provisionnement")),
+        Term("funded_ratio", Text("by funded ratio", "selon la capitalisation")),
         Term("solvency_ratio", Text("by solvency ratio", "selon la solvabilité")),
     ),
     Text("Glide path", "Trajectoire"),

@@ -23,7 +23,7 @@ def outlook_sentence(outlook: Outlook) -> Text:
         "Under the current strategy, the funded ratio in year {years} has a median of {median} and, in "
         "nine scenarios out of ten, lies between {low} and {high}. That year the employer pays a median "
         "of {paid}{of_pay}, and {most} or more in one scenario out of twenty.",
-        "Avec la stratégie actuelle, le ratio de provisionnement médian à l'année {years} est de "
+        "Avec la stratégie actuelle, le ratio de capitalisation médian à l'année {years} est de "
         "{median}; dans neuf scénarios sur dix, il se situe entre {low} et {high}. La cotisation "
         "patronale médiane est alors de {paid}{of_pay}, et d'au moins {most} dans un scénario sur vingt.",
     ).format(

@@ -47,8 +47,8 @@ def _pfad_page(inputs: Inputs, setup: Setup, outlook: Outlook) -> tuple[Page, li
     answer = Text(
         "With the funding regime's PfAD, {pfad} today, the chance of full funding in year {years} is "
         "{chance}.",
-        "Avec la PED des règles de financement, {pfad} aujourd'hui, la probabilité de plein "
-        "provisionnement à l'année {years} est de {chance}.",
+        "Avec la PED des règles de financement, {pfad} aujourd'hui, la probabilité de pleine "
+        "capitalisation à l'année {years} est de {chance}.",
     ).format(
         pfad=percent(fund.pfad_today(strategy), 1),
         years=outlook.years,
@@ -96,8 +96,8 @@ def _pfad_page(inputs: Inputs, setup: Setup, outlook: Outlook) -> tuple[Page, li
     method = Text(
         "Each PfAD is constant, replaces the regime's own, and runs on the same scenarios. Full funding "
         "is assets at least equal to the going-concern liability, without the PfAD.",
-        "Chaque PED est constante, remplace celle des règles et utilise les mêmes scénarios. Le plein "
-        "provisionnement est un actif au moins égal au passif de capitalisation, sans la PED.",
+        "Chaque PED est constante, remplace celle des règles et utilise les mêmes scénarios. La pleine "
+        "capitalisation est un actif au moins égal au passif de capitalisation, sans la PED.",
     )
     page = Page(
         "pfad",
@@ -118,7 +118,7 @@ def _pfad_page(inputs: Inputs, setup: Setup, outlook: Outlook) -> tuple[Page, li
     )
     reached = Text(
         "The PfAD found, projected again, gives its chance of full funding",
-        "La PED trouvée, projetée de nouveau, donne sa probabilité de plein provisionnement",
+        "La PED trouvée, projetée de nouveau, donne sa probabilité de pleine capitalisation",
     )
     tolerance = max(2 / outlook.scenarios, 1e-5)
     return page, [

@@ -32,9 +32,9 @@ STATISTIC_COLUMNS = dict(
         _column("solvency_mean", "Mean solvency ratio", "Ratio de solvabilité moyen"),
         _column("solvency_p5", "Solvency ratio: 5th percentile", "Solvabilité : 5e centile"),
         _column("solvency_above", "Chance of being solvent", "Probabilité d'être solvable"),
-        _column("funded_mean", "Mean funded ratio", "Ratio de provisionnement moyen"),
-        _column("funded_p5", "Funded ratio: 5th percentile", "Provisionnement : 5e centile"),
-        _column("funded_above", "Chance of full funding", "Prob. de plein provisionnement"),
+        _column("funded_mean", "Mean funded ratio", "Ratio de capitalisation moyen"),
+        _column("funded_p5", "Funded ratio: 5th percentile", "Capitalisation : 5e centile"),
+        _column("funded_above", "Chance of full funding", "Prob. de pleine capitalisation"),
         _column("employer_mean", "Mean employer rate", "Taux patronal moyen"),
         _column("employer_p95", "Employer rate: 95th percentile", "Taux patronal : 95e centile"),
         _column(

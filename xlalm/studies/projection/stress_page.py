@@ -39,7 +39,7 @@ def stress_page(inputs: Inputs, setup: Setup) -> Page:
         "{funded_both}.",
         "Le choc isolé qui nuit le plus à la solvabilité est « {worst} » : le ratio passe de {today} à "
         "{after}. Une baisse simultanée des taux et des actions le ramène à {both}, et le ratio de "
-        "provisionnement, de {funded} à {funded_both}.",
+        "capitalisation, de {funded} à {funded_both}.",
     ).format(
         worst=terms[worst].label,
         today=percent(solvent[0], 1),

@@ -46,7 +46,7 @@ class Trace:
         tables += [self._going_concern(), self._solvency()]
         answer = Text(
             "In scenario {n}, the funded ratio ends at {funded} and the solvency ratio at {solvent}.",
-            "Dans le scénario {n}, le ratio de provisionnement finit à {funded} et le ratio de "
+            "Dans le scénario {n}, le ratio de capitalisation finit à {funded} et le ratio de "
             "solvabilité, à {solvent}.",
         ).format(
             n=self.scenario + 1,
@@ -92,7 +92,7 @@ class Trace:
             ),
             (rate("inflation", "Inflation", "Inflation"), markets.inflation[:, 0]),
             (
-                rate("discount_rate", "Going-concern rate", "Taux de capitalisation"),
+                rate("discount_rate", "Going-concern rate", "Taux d'actualisation"),
                 liabilities.going_concern_rate[:, 0],
             ),
             (rate("mix_return", "Mix's return", "Rendement sans swap"), self["mix_return"]),

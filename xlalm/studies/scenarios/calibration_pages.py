@@ -146,7 +146,7 @@ def fitted_page(inputs: Inputs, fitted: FittedEconomy) -> Page:
     funding = Text(
         "For a funding-policy workbook, copy the first six Vasicek values alone: it has them in the "
         "same order, under keys without the prefix.",
-        "Pour un classeur de politique de provisionnement, copiez seulement les six premières valeurs "
+        "Pour un classeur de politique de financement, copiez seulement les six premières valeurs "
         "de Vasicek : il les a dans le même ordre, sous des clés sans préfixe.",
     )
     return Page(

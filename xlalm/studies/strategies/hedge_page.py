@@ -17,7 +17,7 @@ _CHARTED_MIXES = 5
 _FINAL_COLUMNS = [
     Column(key, label, units.PERCENT)
     for key, label in {
-        "funded_mean": Text("Mean funded ratio", "Ratio de provisionnement moyen"),
+        "funded_mean": Text("Mean funded ratio", "Ratio de capitalisation moyen"),
         "funded_deficit": Text("Chance of a funding deficit", "Prob. de déficit de capitalisation"),
         "solvency_mean": Text("Mean solvency ratio", "Ratio de solvabilité moyen"),
         "solvency_deficit": Text("Chance of a solvency deficit", "Prob. de déficit de solvabilité"),

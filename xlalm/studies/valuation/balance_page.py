@@ -77,7 +77,7 @@ def _key_figures(results: Results) -> Table:
         ),
         (
             "funded_ratio",
-            Text("Funded ratio", "Ratio de provisionnement"),
+            Text("Funded ratio", "Ratio de capitalisation"),
             units.PERCENT,
             share(results.assets, results.liability),
         ),
