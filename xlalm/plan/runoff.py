@@ -6,8 +6,8 @@ retired or not, and its cost does not depend on the headcount.
 """
 
 import threading
+from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -69,16 +69,21 @@ class _Totals:
     """The groups' flows under one mortality."""
 
     def __init__(self, groups: Groups, paths: "_Paths", mortality: Mortality | None) -> None:
-        # Groups come in order of age, so a life is soon met again as a spouse, or not at all.
-        @lru_cache(maxsize=24)
-        def lifetime(life: Life) -> Lifetime:
-            central = np.array(life.rates)
-            return Lifetime(
-                mortality(life.male, life.age, central) if mortality else central[:, None]
-            )
-
-        self.offset, self.paths, self.lifetime = groups.offset, paths, lifetime
+        self.offset, self.paths, self.mortality = groups.offset, paths, mortality
         self.sums = np.zeros((3, groups.years + 1, paths.width))
+        self._lifetimes: dict[Life, Lifetime] = {}
+        self._uses = Counter(
+            life for g in groups.groups for life in (g.working, g.retired, g.spouse)
+        )
+
+    def lifetime(self, life: Life) -> Lifetime:
+        """Kept until its last use, and no longer: fresh memory costs as much as the arithmetic."""
+        if life not in self._lifetimes:
+            central, mortality = np.array(life.rates), self.mortality
+            rates = mortality(life.male, life.age, central) if mortality else central[:, None]
+            self._lifetimes[life] = Lifetime(rates)
+        self._uses[life] -= 1
+        return self._lifetimes[life] if self._uses[life] else self._lifetimes.pop(life)
 
     def add(self, group: Group, exits: Exits | None) -> None:
         lifetime = self.lifetime
