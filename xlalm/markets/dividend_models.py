@@ -3,6 +3,8 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 
+import numpy as np
+
 from xlalm.arrays import Floats
 from xlalm.markets.bonds import annual_par_return, consol_return, par_duration
 from xlalm.markets.lazy import lazy
@@ -20,7 +22,11 @@ class Bonds:
     def returns(self, yields: Floats, term: float) -> Floats:
         if self.consols:
             return consol_return(yields[:-1], yields[1:])
-        return annual_par_return(yields[:-1], yields[1:], term)
+        returns = np.empty_like(yields[1:])
+        # Year by year, the work stays in the processor's cache.
+        for year in range(len(returns)):
+            returns[year] = annual_par_return(yields[year], yields[year + 1], term)
+        return returns
 
     def duration(self, yields: Floats, term: float) -> Floats:
         return 1 / yields if self.consols else par_duration(yields, term, 1)
